@@ -5,7 +5,7 @@ use crate::compare::Compare;
 use crate::process::{self, Bounds, Exit, Finished};
 use crate::stored::{self, Pattern, Version};
 use crate::suite::Case;
-use coppice_engine::failure::nearest;
+use coppice_base::failure::nearest;
 use coppice_engine::{Failure, Limits, Reader};
 use serde::Deserialize;
 use std::collections::BTreeMap;

@@ -2,7 +2,7 @@
 
 use crate::reference::Run;
 use crate::report::{Coverage, RuleName};
-use coppice_engine::model::{Model, RuleId};
+use coppice_notation::model::{Model, RuleId};
 
 /// The productions and equations of the definition itself. A base's are for the base's suite.
 pub(crate) fn own_rules(model: &Model) -> impl Iterator<Item = RuleId> {

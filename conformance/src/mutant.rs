@@ -2,10 +2,10 @@
 
 use crate::coverage::own_rules;
 use crate::spec::Spec;
-use coppice_engine::model::{
+use coppice_base::source::Span;
+use coppice_notation::model::{
     Condition, Expr, ExprKind, Model, Pattern, Piece, Right, Rule, RuleId, Shape,
 };
-use coppice_engine::source::Span;
 use serde::Serialize;
 use std::collections::HashSet;
 

@@ -8,9 +8,9 @@ use crate::reference::{self, Run};
 use crate::report::{Change, Fate, Mutation};
 use crate::spec::Spec;
 use crate::suite::Case;
-use coppice_engine::model::{Head, Model, Right, Rule, RuleId};
-use coppice_engine::word::Word;
 use coppice_engine::{Definition, Failure, Limits};
+use coppice_forest::word::Word;
+use coppice_notation::model::{Head, Model, Right, Rule, RuleId};
 use std::time::Duration;
 
 /// A mutant is taken never to end once it needs this many times the original's work or time,

@@ -2,12 +2,13 @@
 
 use crate::behaviour::{Behaviour, Ending, OUTPUT_CAP};
 use crate::suite::Case;
-use coppice_engine::compiled::Compiled;
-use coppice_engine::model::RuleId;
-use coppice_engine::plain::Plain;
-use coppice_engine::session::Entered;
-use coppice_engine::state::{Machine, State};
-use coppice_engine::{Cause, Definition, Diagnostic, Failure, Limits, Reader, Source, session};
+use coppice_engine::{Cause, Definition, Diagnostic, Failure, Limits, Reader, Source};
+use coppice_jit::Compiled;
+use coppice_machine::plain::Plain;
+use coppice_machine::session;
+use coppice_machine::session::Entered;
+use coppice_machine::state::{Machine, State};
+use coppice_notation::model::RuleId;
 use std::io::{self, ErrorKind, Write};
 use std::time::{Duration, Instant};
 

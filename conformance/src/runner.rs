@@ -9,8 +9,8 @@ use crate::reference::{self, Run};
 use crate::report::{CaseReport, LanguageReport, NO_CHAPTER, Verdict};
 use crate::spec::Spec;
 use crate::suite::Case;
-use coppice_engine::model::Model;
 use coppice_engine::{Definition, Failure};
+use coppice_notation::model::Model;
 use std::time::{Duration, Instant};
 
 /// How long the reference may take over a case, unless the limits say.
@@ -88,7 +88,7 @@ fn judge(adapter: &Adapter, case: &Case, got: &Behaviour) -> (Verdict, Option<St
     }
 }
 
-fn chapter_name(model: &Model, chapter: &coppice_engine::model::Chapter) -> String {
+fn chapter_name(model: &Model, chapter: &coppice_notation::model::Chapter) -> String {
     if chapter.definition == model.name {
         return chapter.name.clone();
     }

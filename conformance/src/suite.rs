@@ -3,7 +3,7 @@
 use crate::behaviour::{Behaviour, Ending};
 use crate::compare::Compare;
 use crate::stored::{self, VERSION, Version};
-use coppice_engine::reader::unreadable;
+use coppice_base::reader::unreadable;
 use coppice_engine::{Failure, Reader, Source};
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, HashSet};

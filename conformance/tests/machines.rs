@@ -1,8 +1,8 @@
 //! Holds the compiled machine, fusing and not, to the plain one on every shipped case.
 
+use coppice_agreement::Run;
 use coppice_conformance::suite;
 use coppice_engine::Source;
-use coppice_engine::agreement::Run;
 
 /// Longer cases are compared as far as this, since the plain machine is slow.
 const MOST_STEPS: u64 = 5_000;

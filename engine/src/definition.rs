@@ -1,52 +1,31 @@
 //! A loaded definition, and the runs that can be made with it.
 
-use crate::compiled::Compiled;
-use crate::failure::{Diagnostic, Failure};
-use crate::limits::Limits;
-use crate::model::Model;
-use crate::notation;
-use crate::session::{self, Stats};
-use crate::source::Source;
-use crate::state::State;
-use crate::syntax::Tables;
+use coppice_base::failure::{Diagnostic, Failure};
+use coppice_base::limits::Limits;
+use coppice_base::source::Source;
+use coppice_jit::Compiled;
+use coppice_machine::language::Language;
+use coppice_machine::session::{self, Stats};
+use coppice_machine::state::State;
+use coppice_notation::model::Model;
+use coppice_notation::{self as notation, FindBase, Folder};
 use std::io::{BufRead, Write};
 
-/// The files of one definition.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Folder {
-    /// Where it came from. Two folders with one origin are the same.
-    pub origin: String,
-    /// Its chapters (`.lfms`), and any files that they `include`. A name may start with folders.
-    pub files: Vec<Source>,
-}
-
-impl Folder {
-    /// A folder of these files.
-    pub fn new(origin: &str, files: Vec<Source>) -> Folder {
-        Folder { origin: origin.to_string(), files }
-    }
-}
-
-/// Finds the folder that a definition's `extends` names, or says why it cannot.
-pub type FindBase<'a> = dyn FnMut(&Folder, &str) -> Result<Folder, String> + 'a;
-
-/// A language, ready to run programs. It stays on the thread that loaded it.
+/// A language, ready to run programs. Any number of threads can use it at once.
 pub struct Definition {
-    model: Model,
-    tables: Tables,
+    language: Language,
 }
 
 impl Definition {
     /// Reads a definition and those that it extends, and reports all their errors at once.
     pub fn load(folder: Folder, find_base: &mut FindBase) -> Result<Definition, Failure> {
-        Ok(Definition { model: notation::load(folder, find_base)?, tables: Tables::default() })
+        Ok(Definition { language: Language::new(notation::load(folder, find_base)?) })
     }
 
     /// Like [`Definition::load`], but gives every error and warning, in the order of the text.
     pub fn check(folder: Folder, find_base: &mut FindBase) -> Vec<Diagnostic> {
         let (model, mut diagnostics) = notation::load_leniently(folder, find_base);
-        let further = model.map(|model| crate::check::check(&model, &diagnostics));
+        let further = model.map(|model| notation::check(&model, &diagnostics));
         diagnostics.extend(further.into_iter().flatten());
         diagnostics.sort_by_key(|d| d.location.as_ref().map(|at| (at.file.clone(), at.line)));
         diagnostics
@@ -54,7 +33,7 @@ impl Definition {
 
     /// The name after `definition`.
     pub fn name(&self) -> &str {
-        &self.model.name
+        &self.model().name
     }
 
     /// Runs a program. What it wrote before a failure stays written.
@@ -70,13 +49,15 @@ impl Definition {
         session::stats(&mut machine)
     }
 
-    #[doc(hidden)]
+    /// The rules and the grammar. Their types are Coppice's own, and may change in any release.
     pub fn model(&self) -> &Model {
-        &self.model
+        &self.language.model
     }
+}
 
-    #[doc(hidden)]
-    pub fn tables(&self) -> &Tables {
-        &self.tables
+/// How Coppice's own tools start a run on a machine of their choice.
+impl AsRef<Language> for Definition {
+    fn as_ref(&self) -> &Language {
+        &self.language
     }
 }

@@ -1,7 +1,7 @@
 //! The basic functions and standard macro-operations, as a definition sees them.
 
-use coppice_engine::basic::Basic;
 use coppice_engine::{Cause, Definition, Failure, Folder, Limits, Source};
+use coppice_notation::model::Basic;
 use std::io::BufReader;
 use std::time::Duration;
 

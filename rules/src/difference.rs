@@ -112,7 +112,7 @@ impl Comparison<'_, '_> {
             }
             _ => false,
         };
-        coppice_engine::deep(|| match (a, b) {
+        coppice_base::deep(|| match (a, b) {
             (Fold(a), Fold(b)) if are_alike => self.folds(a, b),
             (Fold(fold), other) | (other, Fold(fold)) if !fold.is_long => {
                 self.by_length(fold, other)

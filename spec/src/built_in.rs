@@ -1,7 +1,7 @@
 //! The embedded definitions.
 
 use crate::header::{self, Header};
-use coppice_engine::failure::nearest;
+use coppice_base::failure::nearest;
 use coppice_engine::{Cause, Failure, Folder, Reader};
 use std::io::ErrorKind;
 

@@ -1,7 +1,7 @@
 //! Definitions on disk.
 
 use crate::{built_in, header};
-use coppice_engine::reader::unreadable;
+use coppice_base::reader::unreadable;
 use coppice_engine::{Cause, Failure, Folder, Reader};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};

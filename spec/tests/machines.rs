@@ -1,6 +1,6 @@
 //! Holds the compiled machine to the plain one on every example of every language.
 
-use coppice_engine::agreement::Run;
+use coppice_agreement::Run;
 use coppice_engine::{Definition, Reader};
 use std::path::{Path, PathBuf};
 

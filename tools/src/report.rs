@@ -19,6 +19,8 @@ pub enum Status {
     Limit = 3,
     #[allow(dead_code)]
     Undecided = 4,
+    /// A fault of Coppice itself.
+    Internal = 70,
 }
 
 impl Status {
@@ -27,6 +29,7 @@ impl Status {
             Cause::Program => Status::Failed,
             Cause::Limit | Cause::Io(ErrorKind::TimedOut) => Status::Limit,
             Cause::Io(ErrorKind::BrokenPipe) => Status::Success,
+            Cause::Internal => Status::Internal,
             _ => Status::Unusable,
         }
     }

@@ -2,8 +2,9 @@
 
 use super::hints::{self, BY_THE_GRAMMAR, Hints, Piece};
 use super::token;
-use coppice_engine::model::{Model, Yields};
-use coppice_engine::syntax::{self, Flat, FlatRule, Sym};
+use coppice_grammar::flat::{Flat, FlatRule, Sym};
+use coppice_grammar::pattern::parse_regex;
+use coppice_notation::model::{Model, Yields};
 use fastrand::Rng;
 use regex_syntax::hir::Hir;
 
@@ -44,9 +45,7 @@ pub(super) struct Draft<'a> {
 impl<'d> Deriver<'d> {
     pub fn new(model: &'d Model, hints: &'d Hints) -> Deriver<'d> {
         let (grammar, flat) = (&model.grammar, Flat::new(&model.grammar));
-        let class = |t: &coppice_engine::model::Terminal| {
-            (!t.is_literal).then(|| t.word.text().to_string())
-        };
+        let class = |t: &coppice_notation::model::Terminal| (!t.is_literal).then(|| t.text.clone());
         let mut names: Vec<_> =
             grammar.terminals.iter().map(|t| class(t).unwrap_or_default()).collect();
         names.resize(flat.nonterminal(0), String::new());
@@ -55,7 +54,7 @@ impl<'d> Deriver<'d> {
         let mut regexes = vec![Vec::new(); flat.end];
         for rule in &grammar.tokens {
             if let Yields::Terminal { terminal, .. } = rule.yields {
-                regexes[terminal].extend(syntax::parse_regex(&rule.regex));
+                regexes[terminal].extend(parse_regex(&rule.regex));
             }
         }
         let (rules, least) = (vec![Vec::new(); flat.symbols()], Vec::new());
@@ -168,7 +167,7 @@ impl<'d> Deriver<'d> {
         };
         let mut text = String::new();
         if terminal.is_literal {
-            text += &terminal.word.text();
+            text += &terminal.text;
         } else {
             token::sample(draft.rng.choice(&self.regexes[symbol])?, draft.rng, &mut text);
         }

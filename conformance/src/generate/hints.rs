@@ -3,9 +3,9 @@
 use crate::compare::Compare;
 use crate::spec::Spec;
 use crate::stored::{self, Pattern, Version};
-use coppice_engine::failure::nearest;
-use coppice_engine::model::Model;
+use coppice_base::failure::nearest;
 use coppice_engine::{Failure, Source};
+use coppice_notation::model::Model;
 use serde::Deserialize;
 use std::collections::BTreeMap;
 use toml::Spanned;
@@ -94,7 +94,7 @@ impl Hints {
             among(name.get_ref(), name, "nonterminal", &symbols)?;
         }
         let classes = grammar.terminals.iter().filter(|terminal| !terminal.is_literal);
-        let classes: Vec<_> = classes.map(|terminal| terminal.word.text()).collect();
+        let classes: Vec<_> = classes.map(|terminal| terminal.text.as_str()).collect();
         symbols.extend(classes.iter().map(|name| &**name).chain([BY_THE_GRAMMAR]));
         symbols.extend(self.phrases.keys().map(String::as_str));
         for template in self.phrases.values().flatten() {

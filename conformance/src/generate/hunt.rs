@@ -11,7 +11,7 @@ use crate::runner::{RULES_SHOWN, extension};
 use crate::stored;
 use crate::suite::Case;
 use coppice_engine::Failure;
-use coppice_engine::model::RuleId;
+use coppice_notation::model::RuleId;
 use serde::Serialize;
 use std::rc::Rc;
 use std::time::{Duration, Instant};

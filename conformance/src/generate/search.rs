@@ -8,7 +8,7 @@ use crate::adapter::Adapter;
 use crate::behaviour::Ending;
 use crate::coverage::own_rules;
 use crate::pool::is_interrupted;
-use coppice_engine::model::RuleId;
+use coppice_notation::model::RuleId;
 use fastrand::Rng;
 use std::collections::HashSet;
 use std::rc::Rc;

@@ -3,7 +3,7 @@
 use super::program::{Bench, Program};
 use super::vary::holds;
 use coppice_engine::Failure;
-use coppice_engine::syntax::Phrase;
+use coppice_grammar::outline::Phrase;
 use std::cmp::Reverse;
 use std::collections::HashSet;
 use std::ops::Range;

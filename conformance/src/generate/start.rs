@@ -7,7 +7,7 @@ use crate::pool::Pool;
 use crate::runner::extension;
 use crate::suite::Case;
 use coppice_engine::Failure;
-use coppice_engine::model::RuleId;
+use coppice_notation::model::RuleId;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 

@@ -2,7 +2,8 @@
 
 use super::derive::Draft;
 use super::program::{Bench, Program};
-use coppice_engine::syntax::{Phrase, Sym};
+use coppice_grammar::flat::Sym;
+use coppice_grammar::outline::Phrase;
 use fastrand::Rng;
 use std::ops::Range;
 

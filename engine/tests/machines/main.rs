@@ -6,7 +6,7 @@ mod denotations;
 mod dice;
 mod productions;
 
-use coppice_engine::agreement::Run;
+use coppice_agreement::Run;
 use coppice_engine::{Definition, Folder, Source};
 use dice::Dice;
 use proptest::collection::vec;

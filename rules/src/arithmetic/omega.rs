@@ -38,7 +38,7 @@ impl System {
         {
             return Ok(Err(blame));
         }
-        coppice_engine::deep(|| match self.equations.pop() {
+        coppice_base::deep(|| match self.equations.pop() {
             Some(equation) => self.eliminate_equation(equation, budget),
             None => match self.easiest_variable() {
                 Some(variable) => self.eliminate_variable(variable, budget),

@@ -57,7 +57,7 @@ impl Branch {
         for alternative in alternatives(&choice) {
             let mut next = self.clone();
             next.commit(&alternative, this)?;
-            let others = match coppice_engine::deep(|| next.search(depth + 1, budget))? {
+            let others = match coppice_base::deep(|| next.search(depth + 1, budget))? {
                 Err(culprits) if depth >= DEEPEST => culprits,
                 Err(culprits) if culprits & this != 0 => culprits & !this,
                 settled => return Ok(settled),
@@ -106,7 +106,7 @@ impl Branch {
         }
         self.atoms.push(atom.clone());
         let column = self.atoms.len();
-        coppice_engine::deep(|| self.commit(&definition(atom), 0))?;
+        coppice_base::deep(|| self.commit(&definition(atom), 0))?;
         Ok(column)
     }
 

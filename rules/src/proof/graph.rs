@@ -123,7 +123,7 @@ impl<'w, 'b> Graph<'w, 'b> {
                 break known.clone();
             }
             let operands =
-                term.operands.iter().map(|operand| coppice_engine::deep(|| self.reduce(operand)));
+                term.operands.iter().map(|operand| coppice_base::deep(|| self.reduce(operand)));
             let operands = operands.collect::<Result<_>>()?;
             term = self.world.build(term.op.clone(), operands)?;
             match self.rewrite(&term)? {

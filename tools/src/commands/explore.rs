@@ -6,7 +6,7 @@ use crate::picture::svg;
 use crate::report::{self, JSON_VERSION, Status, counted, diagnostic_json};
 use crate::{console, files};
 use coppice_engine::Failure;
-use coppice_engine::model::Model;
+use coppice_notation::model::Model;
 use serde_json::json;
 use std::path::{Path, PathBuf};
 

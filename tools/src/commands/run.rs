@@ -3,9 +3,10 @@
 use crate::arguments::{LimitArgs, ProgramArgs};
 use crate::console;
 use crate::report::{self, JSON_VERSION, Status};
-use coppice_engine::compiled::Compiled;
-use coppice_engine::state::{Machine, State};
-use coppice_engine::{Cause, Failure, Stats, session};
+use coppice_engine::{Cause, Failure, Stats};
+use coppice_jit::Compiled;
+use coppice_machine::session;
+use coppice_machine::state::{Machine, State};
 use serde_json::{Map, json};
 use std::io::ErrorKind;
 use std::mem::ManuallyDrop;
@@ -59,7 +60,8 @@ pub fn placed(machine: &mut dyn Machine, failure: Failure) -> Failure {
     if failure.cause() != Cause::Io(ErrorKind::TimedOut) {
         return failure;
     }
-    let failure = machine.state().limit(&failure.diagnostics()[0].message);
+    let message = &failure.diagnostics()[0].message;
+    let failure = Failure::at(Cause::Limit, message, machine.state().location());
     session::with_backtrace(machine, failure)
 }
 

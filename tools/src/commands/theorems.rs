@@ -97,7 +97,7 @@ fn keep_only(theorems: &mut Theorems, wanted: &[String]) -> Result<(), Failure> 
     if let Some(stray) =
         wanted.iter().find(|wanted| !theorems.names().any(|name| is_within(name, wanted)))
     {
-        let nearest = coppice_engine::failure::nearest(stray, theorems.names());
+        let nearest = coppice_base::failure::nearest(stray, theorems.names());
         let advice = nearest.map(|name| format!("; did you mean {name}?")).unwrap_or_default();
         return Err(usage(format!("there is no rule {stray}{advice}")));
     }

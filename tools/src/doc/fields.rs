@@ -2,7 +2,7 @@
 
 use super::names::Names;
 use crate::web::escape;
-use coppice_engine::model::{Block, Model, Next, Rule};
+use coppice_notation::model::{Block, Model, Next, Rule};
 use petgraph::graphmap::DiGraphMap;
 
 const ROW: usize = 58;

@@ -2,7 +2,7 @@
 
 use super::names::Names;
 use crate::web::escape;
-use coppice_engine::model::{Grammar, Model, Symbol};
+use coppice_notation::model::{Grammar, Model, Symbol};
 
 pub fn summary(model: &Model, names: &Names) -> String {
     let writer = Writer { grammar: &model.grammar, names };
@@ -42,10 +42,10 @@ impl Writer<'_> {
             Symbol::Nonterminal(id) => self.name(&self.grammar.nonterminals[*id]),
             Symbol::Terminal(id) => match &self.grammar.terminals[*id] {
                 literal if literal.is_literal => {
-                    let text = literal.word.text().replace('\n', "\\n");
+                    let text = literal.text.replace('\n', "\\n");
                     format!("<span class=\"quoted\">\"{}\"</span>", escape(&text))
                 }
-                class => self.name(&class.word.text()),
+                class => self.name(&class.text),
             },
             Symbol::Optional(item) => format!("{}?", self.symbol(item)),
             Symbol::Repeated { item, separator, at_least_one } => {

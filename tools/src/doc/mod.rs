@@ -8,8 +8,8 @@ mod tokens;
 
 use crate::trace::rule_text;
 use crate::web::{self, escape};
-use coppice_engine::model::{Chapter, Model, Rule};
-use coppice_engine::source::Span;
+use coppice_base::source::Span;
+use coppice_notation::model::{Chapter, Model, Rule};
 use names::{Item, Names};
 use pulldown_cmark::{Event, Tag, TagEnd};
 

@@ -3,9 +3,9 @@
 use super::holds;
 use super::tokens::{Token, tokens};
 use crate::web::escape;
-use coppice_engine::basic::Basic;
-use coppice_engine::model::{Model, Rule};
-use coppice_engine::source::Span;
+use coppice_base::source::Span;
+use coppice_notation::model::Basic;
+use coppice_notation::model::{Model, Rule};
 use pulldown_cmark::Event;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 

@@ -2,10 +2,10 @@
 
 use crate::picture::{Kind, Role, Shape};
 use crate::trace::shorten;
-use coppice_engine::model::{ExprKind, Model, Rule};
-use coppice_engine::notation::ast::{Arg, Callee, Form, Join, Peeled, Term};
-use coppice_engine::notation::read_production;
-use coppice_engine::source::Span;
+use coppice_base::source::Span;
+use coppice_notation::ast::{Arg, Callee, Form, Join, Peeled, Term};
+use coppice_notation::model::{ExprKind, Model, Rule};
+use coppice_notation::read_production;
 
 const ROOM: usize = 44;
 
@@ -81,10 +81,10 @@ impl Side<'_> {
         let kind = match &term.it {
             Form::Apply(callee, arguments) if self.is_node(&callee.it) => {
                 let label = match &callee.it {
-                    Callee::Quoted(word) if &*word.text() == "list" && arguments.is_empty() => {
+                    Callee::Quoted(word) if word.is_list() && arguments.is_empty() => {
                         "[]".to_string()
                     }
-                    Callee::Quoted(word) => word.to_string(),
+                    Callee::Quoted(word) => word.text.clone(),
                     Callee::Ident(name) | Callee::Param(name) => name.clone(),
                     Callee::Wild => "_".to_string(),
                 };
@@ -98,7 +98,7 @@ impl Side<'_> {
                 return shape;
             }
             Form::Error(..) => return Shape::new("ERROR".to_string(), Kind::Word),
-            Form::Quoted(word) => return Shape::new(word.to_string(), Kind::Word),
+            Form::Quoted(word) => return Shape::new(word.text.clone(), Kind::Word),
             Form::Ident(name) if self.rule.params.contains(name) => Kind::Parameter,
             Form::Wild => Kind::Parameter,
             Form::Ident(_) | Form::Either(_) => Kind::Word,

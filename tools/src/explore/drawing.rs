@@ -3,7 +3,7 @@
 use super::{Exploration, Outcome};
 use crate::picture::dot::{FONT, attribute, coloured, digraph, edge, label, node};
 use crate::trace::shorten;
-use coppice_engine::model::Model;
+use coppice_notation::model::Model;
 use graphviz_rust::dot_structures::Stmt;
 use petgraph::Direction::{Incoming, Outgoing};
 use petgraph::graph::{EdgeIndex, NodeIndex};

@@ -3,11 +3,11 @@
 //! What no definition can see does not count: where a node lies in the arena, whether a tree is
 //! shared or unfolded, garbage, and the order in which control words were written.
 
-use coppice_engine::basic::number;
-use coppice_engine::deep;
-use coppice_engine::forest::{Forest, NodeId};
-use coppice_engine::value::{Tree, Value};
-use coppice_engine::word::{Control, Marks, Word};
+use coppice_base::deep;
+use coppice_forest::number;
+use coppice_forest::value::{Tree, Value};
+use coppice_forest::word::{Control, Marks, Word};
+use coppice_forest::{Forest, NodeId};
 use std::collections::HashMap;
 use std::rc::Rc;
 

@@ -9,11 +9,13 @@ pub use drawing::graph_of;
 pub use outcomes::{Outcome, outcomes};
 
 use crate::trace::Captured;
-use coppice_engine::forest::Forest;
-use coppice_engine::model::{BlockId, Next, RuleId, SEMANTICS};
-use coppice_engine::plain::{Choice, Plain};
-use coppice_engine::state::State;
-use coppice_engine::{Cause, Definition, Failure, Limits, Source, session, system};
+use coppice_engine::{Cause, Definition, Failure, Limits, Source};
+use coppice_forest::Forest;
+use coppice_machine::plain::{Choice, Plain};
+use coppice_machine::session;
+use coppice_machine::state::State;
+use coppice_machine::system;
+use coppice_notation::model::{BlockId, Next, RuleId, SEMANTICS};
 use identity::{Identities, Identity};
 use input::Rereadable;
 use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
@@ -101,7 +103,7 @@ impl Explorer<'_, '_> {
                     format!("the limit of {max_states} states was reached (--max-states)");
                 return Err(Failure::at(Cause::Limit, message, None));
             }
-            self.state.meter.poll().map_err(|message| Failure::at(Cause::Limit, message, None))?;
+            self.state.meter.poll()?;
             self.expand(from, world)?;
         }
         Ok(())
@@ -122,7 +124,7 @@ impl Explorer<'_, '_> {
             self.choose(from, &world, choice, choices.len())?;
         }
         if choices.is_empty() {
-            let next = system::failure_field(self.state, world.block);
+            let next = system::failure_field(&mut Plain::new(self.state), world.block);
             let to = self.arrive(&world.output, world.block, next)?;
             self.link(from, to, Step { rule: None, line: None, choices: 1 });
         }

@@ -2,13 +2,13 @@
 
 use super::events::{Changes, Child, Id, Labels, Leaf, Written};
 use super::snapshot::{Record, Snapshot};
-use coppice_engine::basic::number;
-use coppice_engine::deep;
-use coppice_engine::forest::NodeId;
-use coppice_engine::plain::{Plain, quietly};
-use coppice_engine::state::{Machine, State};
-use coppice_engine::value::{Tree, Value};
-use coppice_engine::word::{Control, Word};
+use coppice_base::deep;
+use coppice_forest::NodeId;
+use coppice_forest::number;
+use coppice_forest::value::{Tree, Value};
+use coppice_forest::word::{Control, Word};
+use coppice_machine::plain::{Plain, quietly};
+use coppice_machine::state::{Machine, State};
 use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
 
@@ -119,7 +119,7 @@ impl Mirror {
             self.child(state, &child, before)
         });
         let children = children.collect();
-        let mut labels = Labels::of(leaf(state.forest.word(tree).unwrap_or_default()));
+        let mut labels = Labels::of(leaf(state, state.forest.word(tree).unwrap_or_default()));
         labels.marks = state.model.mark_names(state.forest.marks(tree)).map(String::from).collect();
         Record { labels, children, is_node: tree.as_node().is_some() }
     }
@@ -142,7 +142,7 @@ impl Mirror {
                 None => Child::Tree(self.value(state, shared, base(self))),
             },
             Value::Pointer(target) => Child::Leaf(Leaf::Pointer(self.node(state, *target))),
-            Value::Leaf(word) => Child::Leaf(leaf(word.word())),
+            Value::Leaf(word) => Child::Leaf(leaf(state, word.word())),
             _ => Child::Leaf(match tree.as_text() {
                 Some(text) => Leaf::Text(text.into()),
                 None => Leaf::Number(number::show(tree).into()),
@@ -210,6 +210,7 @@ fn caption(state: &mut State, tree: Value) -> Option<String> {
     Some(value.ok()??.as_text()?.into_owned())
 }
 
-fn leaf(word: Word) -> Leaf {
-    if word.is_name() { Leaf::Name(word.text()) } else { Leaf::Word(word.text()) }
+fn leaf(state: &State, word: Word) -> Leaf {
+    let text = state.words.text(word).into();
+    if word.is_name() { Leaf::Name(text) } else { Leaf::Word(text) }
 }

@@ -18,10 +18,11 @@ pub use snapshot::shorten;
 pub use text::Text;
 
 use crate::commands::run::placed;
-use coppice_engine::model::{Model, Rule};
-use coppice_engine::plain::Plain;
-use coppice_engine::state::State;
-use coppice_engine::{Definition, Failure, Limits, Source, session};
+use coppice_engine::{Definition, Failure, Limits, Source};
+use coppice_machine::plain::Plain;
+use coppice_machine::session;
+use coppice_machine::state::State;
+use coppice_notation::model::{Model, Rule};
 use events::Event;
 use recorder::Recorder;
 use std::io::BufRead;

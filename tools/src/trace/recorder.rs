@@ -5,13 +5,13 @@ use super::mirror::Mirror;
 use super::selection::Selection;
 use super::snapshot::Snapshot;
 use crate::web;
-use coppice_engine::forest::NodeId;
-use coppice_engine::model::{Condition, Origin, Right, Rule, RuleId};
-use coppice_engine::plain::{self, Observer};
-use coppice_engine::source::Place;
-use coppice_engine::state::{Outcome, State};
-use coppice_engine::value::Value;
+use coppice_base::source::Place;
 use coppice_engine::{Cause, Failure};
+use coppice_forest::NodeId;
+use coppice_forest::value::Value;
+use coppice_machine::plain::{self, Observer};
+use coppice_machine::state::{Outcome, State};
+use coppice_notation::model::{Condition, Origin, Right, Rule, RuleId};
 use std::cell::RefCell;
 use std::collections::HashSet;
 use std::io::{self, Write};
@@ -160,7 +160,7 @@ impl<'r> Recorder<'r> {
         let depth = self.open.last().map_or(0, |open| open.depth);
         if !syntax && self.selection.is_over(step) && !self.applying.contains(&true) {
             self.selection_is_over = true;
-            return Err(state.limit("the selected steps are over"));
+            return Err(Failure::at(Cause::Limit, "the selected steps are over", None));
         }
         let inside =
             self.applying.contains(&true) || self.open.last().is_some_and(|o| o.inside || o.shown);

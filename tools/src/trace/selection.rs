@@ -2,9 +2,9 @@
 
 use super::events::Heading;
 use crate::report::usage;
+use coppice_base::failure::nearest;
 use coppice_engine::Failure;
-use coppice_engine::failure::nearest;
-use coppice_engine::model::Model;
+use coppice_notation::model::Model;
 use std::str::FromStr;
 
 #[derive(clap::Args, Clone, Default)]

@@ -1,12 +1,13 @@
 //! Replays JSON traces as docs/traces.md describes them, and compares the forest with the run's.
 
 use crate::{command, finish, fixtures, shortest_examples};
-use coppice_engine::basic::number;
-use coppice_engine::compiled::Compiled;
-use coppice_engine::state::{Machine, State};
-use coppice_engine::value::Value;
-use coppice_engine::word::Control;
-use coppice_engine::{Definition, Limits, Reader, session};
+use coppice_engine::{Definition, Limits, Reader};
+use coppice_forest::number;
+use coppice_forest::value::Value;
+use coppice_forest::word::Control;
+use coppice_jit::Compiled;
+use coppice_machine::session;
+use coppice_machine::state::{Machine, State};
 use serde_json::{Value as Json, json};
 use std::collections::HashMap;
 use std::path::Path;
@@ -83,7 +84,9 @@ fn expand(state: &State, tree: &Value, levels: usize) -> Json {
             let target = expand(state, &Value::Node(*target), levels.min(BEHIND_A_POINTER));
             return json!({"pointer": target});
         }
-        (_, Some(word), _) => (if word.is_name() { "name" } else { "word" }, word.to_string()),
+        (_, Some(word), _) => {
+            (if word.is_name() { "name" } else { "word" }, state.words.text(word).to_string())
+        }
         (_, _, Some(text)) => ("text", text.into()),
         _ => ("number", number::show(tree)),
     };

@@ -1,0 +1,45 @@
+//! Holds exact arithmetic to the limits of a run.
+
+use coppice_base::limits::{Limit, Meter};
+use std::f64::consts::LOG10_2;
+
+/// A result, or the limit that was reached.
+pub type Limited<T> = Result<T, Limit>;
+
+/// Operations on machine words between two looks at the clock.
+const POLL_EVERY: usize = 1 << 14;
+
+pub struct Budget<'a> {
+    meter: &'a mut Meter,
+    spent: usize,
+}
+
+impl Budget<'_> {
+    pub fn new(meter: &mut Meter) -> Budget<'_> {
+        Budget { meter, spent: 0 }
+    }
+
+    /// Counts work, in operations on machine words.
+    #[inline]
+    pub fn spend(&mut self, work: usize) -> Limited<()> {
+        self.spent = self.spent.saturating_add(work);
+        if self.spent < POLL_EVERY {
+            return Ok(());
+        }
+        self.spent = 0;
+        self.meter.poll()
+    }
+
+    /// Refuses a number whose logarithm to base two is at least this.
+    pub fn allow_bits(&self, bits: f64) -> Limited<()> {
+        let most = self.meter.limits.max_digits;
+        if bits * LOG10_2 >= most as f64 {
+            return Err(Limit::Digits(most));
+        }
+        Ok(())
+    }
+
+    pub fn allow_bytes(&self, bytes: f64) -> Limited<()> {
+        self.meter.reserve(bytes as u64)
+    }
+}

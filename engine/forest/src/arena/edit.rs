@@ -1,0 +1,343 @@
+//! The changes that a production makes.
+
+use super::watch::{ARITY, KEYS, LINK, MARKS, WORD, Watch, slot, slots_from};
+use super::{FRESH, Forest, NO_PARENT, Node, NodeId, POINTED};
+use crate::value::Value;
+use crate::word::{Control, Marks, Word};
+use coppice_base::source::Place;
+use std::{cell::Cell, rc::Rc};
+
+/// True also for a tree of trees, whose parts may be held apart from it.
+fn is_held_elsewhere(released: Value) -> bool {
+    let Value::Tree(tree) = released else { return true };
+    Rc::strong_count(&tree) > 2 || tree.children.iter().take(8).any(Value::is_counted)
+}
+
+impl Forest {
+    #[inline]
+    pub(super) fn node(&mut self, id: NodeId) -> &mut Node {
+        &mut self.nodes[id.0]
+    }
+
+    /// A fresh node with no children.
+    #[inline]
+    pub fn make(&mut self, word: Word, marks: Marks, place: Place) -> NodeId {
+        let id = self.free.pop().unwrap_or_else(|| {
+            self.nodes.push(Node::default());
+            NodeId(self.nodes.len() - 1)
+        });
+        let node = self.node(id);
+        (node.word, node.marks, node.place) = (word, marks, place);
+        (node.flags, node.parent, node.index) = (FRESH, NO_PARENT, 0);
+        node.watch = Watch::default();
+        id
+    }
+
+    /// A tree for the forest: a fresh node if any child is a node, and otherwise a value.
+    pub fn build(&mut self, word: Word, place: Place, children: Vec<Value>) -> Value {
+        if !children.iter().any(|child| matches!(child, Value::Node(_))) {
+            return Value::tree(word, 0, place, children);
+        }
+        let node = self.make(word, 0, place);
+        children.into_iter().for_each(|child| self.push_child(node, child));
+        Value::Node(node)
+    }
+
+    /// The tree itself if it is a value or fresh, and otherwise a fresh copy.
+    #[inline]
+    pub fn own(&mut self, tree: Value) -> Value {
+        match tree {
+            Value::Node(id) if !self[id].has(FRESH) => Value::Node(self.copy(id)),
+            _ => tree,
+        }
+    }
+
+    #[inline]
+    fn adopt(&mut self, tree: Value, parent: NodeId, index: usize) -> Value {
+        let tree = self.own(tree);
+        if let Value::Node(id) = tree {
+            self.link(id, parent, index);
+        }
+        tree
+    }
+
+    #[inline]
+    pub(super) fn link(&mut self, child: NodeId, parent: NodeId, index: usize) {
+        let node = self.node(child);
+        node.flags &= !FRESH;
+        (node.parent, node.index) = (parent.0 as u32, index as u32);
+    }
+
+    /// Makes a fresh node the root of a running system.
+    pub fn push_root(&mut self, root: NodeId) {
+        self.node(root).flags &= !FRESH;
+        self.roots.push(root);
+    }
+
+    /// Ends a system, and gives its tree as a fresh one.
+    pub fn pop_root(&mut self) -> Option<NodeId> {
+        let root = self.roots.pop()?;
+        self.changing_once(root, LINK);
+        self.littered = true;
+        self.node(root).flags |= FRESH;
+        Some(root)
+    }
+
+    /// Adds a last child: a fresh node as it is, any other node as a copy.
+    #[inline]
+    pub fn push_child(&mut self, parent: NodeId, child: Value) {
+        let child = self.adopt(child, parent, self[parent].children.len());
+        self.changing(parent, ARITY);
+        self.node(parent).children.push(child);
+    }
+
+    /// The children of a tree, for the forest: taken from a fresh node, or else copied.
+    pub fn own_children(&mut self, tree: Value, into: &mut Vec<Value>) {
+        match self.own(tree) {
+            Value::Node(id) => {
+                into.extend((0..self[id].children.len()).map(|index| self.take_child(id, index)));
+                self.cut(id);
+            }
+            tree => into.extend_from_slice(self.children(&tree)),
+        }
+    }
+
+    /// Replaces a child, and cuts the old one from the forest.
+    pub fn set_child(&mut self, parent: NodeId, index: usize, child: Value) {
+        // Two trees of a left side may overlap, and an earlier edit have removed this child.
+        if index >= self[parent].children.len() {
+            return;
+        }
+        let child = self.adopt(child, parent, index);
+        self.changing(parent, slot(index));
+        if self[parent].children.has_keys() || self.is_watched(parent, KEYS) {
+            self.rekey(parent, index, self.word(&child));
+        }
+        match std::mem::replace(self.node(parent).children.slot(index), child) {
+            Value::Node(old) => self.cut(old),
+            mut old => old.set(Value::NIL),
+        }
+    }
+
+    /// `set_child`, for the usual case of one number replacing another.
+    #[inline(always)]
+    pub fn set_value(&mut self, parent: NodeId, index: usize, value: Value) {
+        let children = &mut self.node(parent).children;
+        match (children.child(index), &value) {
+            (Some(Value::Int(_) | Value::Real(_)), Value::Int(_) | Value::Real(_)) => {
+                std::mem::forget(std::mem::replace(children.slot(index), value));
+                self.changing(parent, slot(index));
+            }
+            _ => self.set_child(parent, index, value),
+        }
+    }
+
+    fn rekey(&mut self, parent: NodeId, index: usize, word: Option<Word>) {
+        if self.word(&self[parent].children[index]) != word {
+            self.changing(parent, KEYS);
+            self.node(parent).children.forget_keys();
+        }
+    }
+
+    /// Replaces the subtree at a node. Fails only for a root that would become a bare leaf.
+    pub fn replace(&mut self, old: NodeId, tree: Value) -> Option<()> {
+        if let Some(parent) = self[old].parent() {
+            self.set_child(parent, self[old].index(), tree);
+        } else if let Some(depth) = self.roots.iter().position(|&root| root == old) {
+            let tree = self.own(tree);
+            let new = self.thaw(tree)?;
+            self.node(new).flags &= !FRESH;
+            self.roots[depth] = new;
+            self.cut(old);
+        }
+        Some(())
+    }
+
+    /// Moves a child out, as a fresh tree, and leaves `nil` in its place.
+    #[inline]
+    pub fn take_child(&mut self, parent: NodeId, index: usize) -> Value {
+        self.changing(parent, slot(index) | KEYS);
+        let children = &mut self.node(parent).children;
+        children.forget_keys();
+        let child = if index < children.len() { children.slot(index).take() } else { Value::NIL };
+        if let Value::Node(id) = child {
+            self.changing(id, LINK);
+            let node = self.node(id);
+            node.flags |= FRESH;
+            node.parent = NO_PARENT;
+        }
+        child
+    }
+
+    /// Moves the children from `from` up to `to` out, as a list.
+    pub fn take_run(&mut self, parent: NodeId, from: usize, to: usize) -> Value {
+        let run = (from..to).map(|index| self.take_child(parent, index)).collect();
+        self.build(Word::LIST, Place::NONE, run)
+    }
+
+    /// Lets go of a shared child that is about to be replaced, so that it can change in place.
+    /// Says whether anything but the caller's own parameter may still hold it.
+    #[inline]
+    pub fn release_child(&mut self, parent: NodeId, index: usize) -> bool {
+        let children = &mut self.node(parent).children;
+        let is_tree = matches!(children.child(index), Some(Value::Tree(_)));
+        is_tree && !children.has_keys() && is_held_elsewhere(children.slot(index).take())
+    }
+
+    #[inline]
+    pub fn release_payload(&mut self, node: NodeId) -> bool {
+        let payload = &mut self.node(node).payload;
+        payload.is_counted() && is_held_elsewhere(payload.take())
+    }
+
+    /// Cuts all but the first `keep` children from the forest.
+    pub fn truncate(&mut self, parent: NodeId, keep: usize) {
+        while self[parent].children.len() > keep {
+            self.changing(parent, ARITY | KEYS | slots_from(keep));
+            if let Some(Value::Node(old)) = self.node(parent).children.pop() {
+                self.cut(old);
+            }
+        }
+    }
+
+    pub fn set_word(&mut self, node: NodeId, word: Word) {
+        if let Some(parent) = self[node].parent() {
+            self.rekey(parent, self[node].index(), Some(word));
+        }
+        self.changing(node, WORD);
+        self.node(node).word = word;
+    }
+
+    pub fn set_marks(&mut self, node: NodeId, on: Marks, off: Marks) {
+        self.changing(node, MARKS);
+        let node = self.node(node);
+        node.marks = node.marks & !off | on;
+    }
+
+    pub fn set_place(&mut self, node: NodeId, place: Place) {
+        self.node(node).place = place;
+    }
+
+    /// Writes a control word, or with `Control::NONE` takes one off. The payload is a value.
+    #[inline(always)]
+    pub fn set_control(&mut self, id: NodeId, control: Control, payload: Value) {
+        let node = self.node(id);
+        node.payload.set(payload);
+        if std::mem::replace(&mut node.control, control).is_active() {
+            if self.active.last() == Some(&id) {
+                self.active.pop();
+            } else {
+                self.unindex(id);
+            }
+        }
+        if control.is_active() {
+            self.active.push(id);
+        } else if control != Control::NONE {
+            self.passive_writes += 1;
+        }
+    }
+
+    /// Takes the word off one node and writes one on another, as most steps do.
+    #[inline(always)]
+    pub fn pass_control(&mut self, from: NodeId, to: NodeId, control: Control, payload: Value) {
+        match self.active.last_mut() {
+            Some(latest)
+                if *latest == from
+                    && control.is_active()
+                    && !self.nodes[to.0].control.is_active() =>
+            {
+                *latest = to;
+                for (id, control, payload) in
+                    [(from, Control::NONE, Value::NIL), (to, control, payload)]
+                {
+                    let node = &mut self.nodes[id.0];
+                    node.control = control;
+                    node.payload.set(payload);
+                }
+            }
+            _ => {
+                self.restore_control(from, Control::NONE, Value::NIL);
+                self.restore_control(to, control, payload);
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn unindex(&mut self, id: NodeId) {
+        if let Some(at) = self.active.iter().rposition(|&node| node == id) {
+            self.active.remove(at);
+        }
+    }
+
+    /// Takes any `passive` words off nodes. `clean_at` remembers when they last had none.
+    #[inline(always)]
+    pub fn take_words_off(&mut self, nodes: &[NodeId], clean_at: &Cell<u64>) {
+        if clean_at.replace(self.passive_writes) == self.passive_writes {
+            return;
+        }
+        for &node in nodes {
+            if self[node].control != Control::NONE {
+                self.restore_control(node, Control::NONE, Value::NIL);
+            }
+        }
+    }
+
+    /// `set_control`, for a word that was due earlier, on a node that may have been freed since.
+    #[inline(never)]
+    pub fn restore_control(&mut self, node: NodeId, control: Control, payload: Value) {
+        if !self.is_free(node) {
+            self.set_control(node, control, payload);
+        }
+    }
+
+    /// Takes off every `control` word but the first `keep` that were written.
+    pub fn clear_active(&mut self, keep: usize) {
+        while self.active.len() > keep {
+            self.set_control(self.active[self.active.len() - 1], Control::NONE, Value::NIL);
+        }
+    }
+
+    pub fn pointer_to(&mut self, node: NodeId) -> Value {
+        self.node(node).flags |= POINTED;
+        Value::Pointer(node)
+    }
+
+    /// The tree's root as a node; a value unfolds by one level. Numbers and texts have none.
+    #[inline]
+    pub fn thaw(&mut self, tree: Value) -> Option<NodeId> {
+        match tree {
+            Value::Node(id) => Some(id),
+            Value::Leaf(leaf) => Some(self.make(leaf.word(), 0, leaf.place())),
+            Value::Tree(mut tree) => {
+                let id = self.make(tree.word, tree.marks, tree.place);
+                let children = &mut self.node(id).children;
+                match Rc::get_mut(&mut tree) {
+                    Some(only) => std::mem::swap(children, &mut only.children),
+                    None => children.extend_from(&tree.children),
+                }
+                Some(id)
+            }
+            _ => None,
+        }
+    }
+
+    /// A child as a node, unfolded in its place if need be. No definition can see the difference.
+    #[inline(always)]
+    pub fn thaw_child(&mut self, parent: NodeId, index: usize) -> Option<NodeId> {
+        match self[parent].children.child(index)? {
+            Value::Node(id) => Some(*id),
+            Value::Leaf(_) | Value::Tree(_) => self.unfold_child(parent, index),
+            _ => None,
+        }
+    }
+
+    #[inline(never)]
+    fn unfold_child(&mut self, parent: NodeId, index: usize) -> Option<NodeId> {
+        self.changing_once(parent, slot(index));
+        let tree = self.node(parent).children.slot(index).take();
+        let id = self.thaw(tree)?;
+        self.link(id, parent, index);
+        *self.node(parent).children.slot(index) = Value::Node(id);
+        Some(id)
+    }
+}

@@ -1,0 +1,318 @@
+//! What a child, a payload or a parameter holds: a leaf, a shared tree, or a node of the forest.
+
+mod children;
+
+pub use children::Children;
+
+use crate::word::{Marks, Word};
+use coppice_algebra::Algebraic;
+use coppice_base::source::Place;
+use dashu_int::IBig;
+use dashu_ratio::RBig;
+use std::{borrow::Cow, cell::RefCell, rc::Rc};
+
+/// Every variant holds one machine word, so that a value travels in two registers.
+#[derive(Debug)]
+#[repr(u64)]
+pub enum Value {
+    Int(i64),
+    Real(Real),
+    /// A text of one character. No other variant holds one.
+    Char(Char),
+    /// A word with no children and no marks.
+    Leaf(Leaf),
+    /// The subtree at this node. Never inside a shared tree or a payload.
+    Node(NodeId),
+    Pointer(NodeId),
+    Tree(Rc<Tree>),
+    Atom(Rc<Atom>),
+}
+
+/// A node of a [`Forest`](crate::Forest), as its position there.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, PartialOrd, Ord)]
+pub struct NodeId(pub usize);
+
+#[derive(Clone, Copy, Debug)]
+pub struct Real(u64);
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Char(u64);
+
+#[derive(Clone, Copy, Debug)]
+pub struct Leaf(u64);
+
+/// A leaf too big for a machine word. Each is in its simplest form: a `Big` does not fit an
+/// `i64`, a `Ratio` is not whole, an `Algebraic` is not constant, a `Text` is not one character.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Atom {
+    Text(String),
+    Big(IBig),
+    Ratio(RBig),
+    Algebraic(Algebraic),
+}
+
+/// A tree with no control words, held by reference.
+#[derive(Clone, Debug, Default)]
+pub struct Tree {
+    pub word: Word,
+    pub marks: Marks,
+    pub place: Place,
+    /// False only if no pointer is beneath it, which spares copying and collection the walk.
+    pub has_pointers: bool,
+    pub children: Children,
+}
+
+impl Real {
+    #[inline]
+    pub fn get(self) -> f64 {
+        f64::from_bits(self.0)
+    }
+}
+
+impl Char {
+    pub fn get(self) -> char {
+        char::from_u32(self.0 as u32).unwrap_or(char::REPLACEMENT_CHARACTER)
+    }
+}
+
+impl Leaf {
+    #[inline]
+    pub fn word(self) -> Word {
+        Word::from_id(self.0 as u32)
+    }
+
+    pub fn place(self) -> Place {
+        Place((self.0 >> 32) as u32)
+    }
+}
+
+impl Value {
+    pub const NIL: Value = Value::Leaf(Leaf(0));
+
+    #[inline]
+    pub fn real(x: f64) -> Value {
+        Value::Real(Real(x.to_bits()))
+    }
+
+    pub fn char(c: char) -> Value {
+        Value::Char(Char(u64::from(c)))
+    }
+
+    #[inline]
+    pub fn word(word: Word) -> Value {
+        Value::leaf(word, Place::NONE)
+    }
+
+    #[inline]
+    pub fn leaf(word: Word, place: Place) -> Value {
+        Value::Leaf(Leaf(u64::from(place.0) << 32 | u64::from(word.id())))
+    }
+
+    #[inline]
+    pub fn bool(truth: bool) -> Value {
+        Value::word(if truth { Word::TRUE } else { Word::FALSE })
+    }
+
+    pub fn text(text: impl Into<String> + AsRef<str>) -> Value {
+        let mut chars = text.as_ref().chars();
+        match (chars.next(), chars.next()) {
+            (Some(only), None) => Value::char(only),
+            _ => Value::Atom(Rc::new(Atom::Text(text.into()))),
+        }
+    }
+
+    pub fn big(n: IBig) -> Value {
+        i64::try_from(&n).map_or_else(|_| Value::Atom(Rc::new(Atom::Big(n))), Value::Int)
+    }
+
+    pub fn ratio(q: RBig) -> Value {
+        if q.denominator().is_one() {
+            return Value::big(q.into_parts().0);
+        }
+        Value::Atom(Rc::new(Atom::Ratio(q)))
+    }
+
+    /// A shared tree. No child may be a `Node`: see `Forest::freeze`.
+    pub fn tree(word: Word, marks: Marks, place: Place, children: Vec<Value>) -> Value {
+        if children.is_empty() && marks == 0 {
+            return Value::leaf(word, place);
+        }
+        let has_pointers = children.iter().any(Value::has_pointers);
+        Value::Tree(Rc::new(Tree { word, marks, place, has_pointers, children: children.into() }))
+    }
+
+    /// A shared tree of children that are ready, in spare storage if there is any.
+    #[inline]
+    pub fn tree_of(
+        word: Word,
+        place: Place,
+        children: impl ExactSizeIterator<Item = Value>,
+    ) -> Value {
+        let mut shared = SPARE.with_borrow_mut(Vec::pop).unwrap_or_default();
+        let tree = Rc::make_mut(&mut shared);
+        (tree.word, tree.marks, tree.place, tree.has_pointers) = (word, 0, place, false);
+        tree.children.reserve(children.len());
+        children.for_each(|child| tree.push(child));
+        Value::Tree(shared)
+    }
+
+    pub fn list(children: Vec<Value>) -> Value {
+        Value::tree(Word::LIST, 0, Place::NONE, children)
+    }
+
+    pub fn as_text(&self) -> Option<Cow<'_, str>> {
+        match self {
+            Value::Char(c) => Some(c.get().to_string().into()),
+            Value::Atom(atom) => match &**atom {
+                Atom::Text(text) => Some(text.into()),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub fn as_node(&self) -> Option<NodeId> {
+        match self {
+            Value::Node(node) => Some(*node),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub fn has_pointers(&self) -> bool {
+        match self {
+            Value::Pointer(_) | Value::Node(_) => true,
+            Value::Tree(tree) => tree.has_pointers,
+            _ => false,
+        }
+    }
+
+    #[inline]
+    fn clone_otherwise(&self) -> Value {
+        match self {
+            Value::Int(n) => Value::Int(*n),
+            Value::Real(x) => Value::Real(*x),
+            Value::Char(c) => Value::Char(*c),
+            Value::Leaf(leaf) => Value::Leaf(*leaf),
+            Value::Node(node) => Value::Node(*node),
+            Value::Pointer(node) => Value::Pointer(*node),
+            Value::Tree(tree) => Value::Tree(tree.clone()),
+            Value::Atom(atom) => Value::Atom(atom.clone()),
+        }
+    }
+
+    #[inline]
+    pub fn is_counted(&self) -> bool {
+        matches!(self, Value::Tree(_) | Value::Atom(_))
+    }
+
+    /// Assignment, with the call to drop the old value kept off the usual path.
+    #[inline(always)]
+    pub fn set(&mut self, value: Value) {
+        let old = std::mem::replace(self, value);
+        if old.is_counted() {
+            release(old);
+        } else {
+            std::mem::forget(old);
+        }
+    }
+
+    #[inline(always)]
+    pub fn take(&mut self) -> Value {
+        std::mem::replace(self, Value::NIL)
+    }
+
+    /// The tree to change in place, copied first if it is shared. A leaf becomes a tree.
+    pub fn tree_mut(&mut self) -> Option<&mut Tree> {
+        if let Value::Leaf(leaf) = *self {
+            *self = Value::tree_of(leaf.word(), leaf.place(), std::iter::empty());
+        }
+        match self {
+            Value::Tree(tree) => Some(Rc::make_mut(tree)),
+            _ => None,
+        }
+    }
+}
+
+/// Small trees come and go at almost every call, so their storage is kept for the next.
+const SPARE_TREES: usize = 64;
+const SPARE_WIDTH: usize = 8;
+
+thread_local! {
+    static SPARE: RefCell<Vec<Rc<Tree>>> = const { RefCell::new(Vec::new()) };
+}
+
+#[inline(never)]
+fn release(value: Value) {
+    if let Value::Tree(tree) = value {
+        recycle(tree, 0);
+    }
+}
+
+fn recycle(mut shared: Rc<Tree>, depth: usize) {
+    let is_small =
+        |tree: &&mut Tree| tree.children.capacity() <= SPARE_WIDTH && depth < SPARE_WIDTH;
+    let Some(tree) = Rc::get_mut(&mut shared).filter(is_small) else { return };
+    while let Some(child) = tree.children.pop() {
+        if let Value::Tree(child) = child {
+            recycle(child, depth + 1);
+        }
+    }
+    tree.children.clear();
+    SPARE.with_borrow_mut(|spare| spare.extend((spare.len() < SPARE_TREES).then_some(shared)));
+}
+
+impl Clone for Value {
+    // Written out so that the usual cases are a test and a copy, not a jump through a table.
+    #[inline(always)]
+    fn clone(&self) -> Value {
+        match *self {
+            Value::Int(n) => Value::Int(n),
+            Value::Node(node) => Value::Node(node),
+            _ => self.clone_otherwise(),
+        }
+    }
+}
+
+impl Default for Value {
+    fn default() -> Value {
+        Value::NIL
+    }
+}
+
+impl Tree {
+    pub fn push(&mut self, child: Value) {
+        self.has_pointers |= child.has_pointers();
+        self.children.push(child);
+    }
+
+    pub fn push_front(&mut self, child: Value) {
+        self.has_pointers |= child.has_pointers();
+        self.children.push_front(child);
+    }
+}
+
+impl Drop for Tree {
+    // A loop, since a value may be deeper than the stack.
+    fn drop(&mut self) {
+        if !self.children.iter().any(|child| matches!(child, Value::Tree(_))) {
+            return;
+        }
+        let mut orphans = Vec::new();
+        let adopt = |children: &mut Children, orphans: &mut Vec<Rc<Tree>>| {
+            while let Some(child) = children.pop() {
+                match child {
+                    Value::Tree(tree) if Rc::strong_count(&tree) == 1 => orphans.push(tree),
+                    _ => {}
+                }
+            }
+        };
+        adopt(&mut self.children, &mut orphans);
+        while let Some(mut orphan) = orphans.pop() {
+            if let Some(tree) = Rc::get_mut(&mut orphan) {
+                adopt(&mut tree.children, &mut orphans);
+            }
+        }
+    }
+}

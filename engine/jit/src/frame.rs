@@ -1,0 +1,163 @@
+//! What the parameters and sites of the rule being compiled stand for.
+
+use super::op::{Conversion, Op};
+use super::unit::{Fact, LABELLED, Unit, Val};
+use coppice_forest::value::Value;
+use coppice_forest::word::Word;
+use coppice_notation::model::{Edit, Link, Param, Rule, Site};
+
+#[derive(Default)]
+pub struct Frame<'a> {
+    pub links: &'a [Link],
+    params: Vec<Option<Binding>>,
+    sites: Vec<Option<Found>>,
+    /// The nodes on the way from a tree's root to its anchor.
+    pub path: Vec<(Site, Found)>,
+    /// An equation's result takes its place from this.
+    pub first_argument: Option<Val>,
+    /// Whether it has a pivotal node, which may need to know where a nameless run ends.
+    pub rebuilds: bool,
+}
+
+#[derive(Clone)]
+pub enum Binding {
+    Tree(Val),
+    /// A run becomes a list only where it is used.
+    Run(Site),
+}
+
+#[derive(Clone)]
+pub struct Found {
+    /// For a run, the tree whose children it is.
+    pub tree: Val,
+    pub index: Val,
+    /// The position after a run.
+    pub end: Option<Val>,
+}
+
+impl Found {
+    pub fn root(tree: Val) -> Found {
+        Found::child(tree, Val::int(0))
+    }
+
+    pub fn child(tree: Val, index: Val) -> Found {
+        Found { tree, index, end: None }
+    }
+}
+
+impl<'a> Frame<'a> {
+    pub fn of(rule: &'a Rule) -> Frame<'a> {
+        let (params, sites) = (vec![None; rule.params.len()], vec![None; rule.sites.len()]);
+        let mut edits = rule.production().into_iter().flat_map(|production| &production.edits);
+        let rebuilds = edits.any(|edit| matches!(edit, Edit::Rebuild { .. }));
+        Frame { links: &rule.sites, params, sites, rebuilds, ..Frame::default() }
+    }
+
+    pub fn is_bound(&self, param: Param) -> bool {
+        self.params[param].is_some()
+    }
+
+    pub fn bind(&mut self, param: Param, binding: Binding) {
+        self.params[param] = Some(binding);
+    }
+
+    pub fn fill(&mut self, site: Site, found: Found) {
+        self.sites[site] = Some(found);
+    }
+
+    /// Only code that cannot be reached asks for a site that is not filled.
+    pub fn found(&self, site: Site) -> Found {
+        self.sites[site].clone().unwrap_or(Found::root(Val::NIL))
+    }
+
+    /// The site itself, or the one that it matches again.
+    pub fn original(&self, mut site: Site) -> Site {
+        while let Link::Same(other) = self.links[site] {
+            site = other;
+        }
+        site
+    }
+}
+
+impl Unit<'_, '_> {
+    pub fn param(&mut self, param: Param) -> Val {
+        match self.frame.params[param].clone() {
+            Some(Binding::Tree(tree)) => tree,
+            Some(Binding::Run(site)) => self.run_as_list(site),
+            None => Val::NIL,
+        }
+    }
+
+    pub fn run_as_list(&mut self, site: Site) -> Val {
+        let Found { tree, index, end } = self.frame.found(site);
+        let list = self.scratch(&tree);
+        let (from, to) = (self.src(&index), self.src(&end.unwrap_or(index)));
+        self.emit(Op::Slice { list, from, to });
+        self.result_in(list, Fact { word: Some(Word::LIST), ..Fact::value(LABELLED) })
+    }
+
+    /// The site as a node, if it can be one. An instruction that needs a node refuses anything else.
+    pub fn unfold(&mut self, site: Site) -> Val {
+        let Found { tree, index, .. } = self.frame.found(site);
+        if self.fact(&tree).node == Some(true) {
+            return tree;
+        }
+        let parent = match self.frame.links[site] {
+            Link::None => return tree,
+            Link::Same(other) => return self.unfold(other),
+            Link::Child(parent) => self.unfold(parent),
+        };
+        if let Some(node) = self.unfold_now(&parent, &index, &tree) {
+            return Val::Const(Value::Node(node));
+        }
+        let (parent, index) = (self.src(&parent), self.src(&index));
+        self.compute(Fact::NONE, |dst| Op::Thaw { dst, parent, index })
+    }
+
+    /// Unfolds a site once, for the edits that follow.
+    pub fn unfold_for_edits(&mut self, site: Site) {
+        let is_node = self.fact(&self.frame.found(site).tree).node == Some(true);
+        match self.frame.links[site] {
+            Link::Child(above) | Link::Same(above) => {
+                if is_node {
+                    self.learn(&self.frame.found(above).tree, |fact| fact.node = Some(true));
+                }
+                self.unfold_for_edits(above);
+            }
+            Link::None => {}
+        }
+        let tree = self.unfold(site);
+        self.learn(&tree, |fact| fact.node = Some(true));
+        self.frame.fill(site, Found { tree, ..self.frame.found(site) });
+    }
+
+    pub fn convert(&mut self, how: Conversion, val: Val) -> Val {
+        let fact = self.fact(&val);
+        let fact = match how {
+            Conversion::Freeze | Conversion::Own | Conversion::Copy if fact.node == Some(false) => {
+                return val;
+            }
+            Conversion::Head => match self.known_word(&val) {
+                Some(word) => return Val::Const(Value::word(word)),
+                None => Fact { arity: Some(0), ..Fact::value(LABELLED) },
+            },
+            Conversion::Freeze => match self.known_snapshot(&val, 2) {
+                Some(snapshot) => return Val::Const(snapshot),
+                None => Fact { node: Some(false), ..fact },
+            },
+            Conversion::Pointer => match val {
+                Val::Const(Value::Node(node)) => {
+                    return Val::Const(self.state.forest.pointer_to(node));
+                }
+                _ => Fact::value(coppice_notation::model::Domain::POINTER),
+            },
+            Conversion::Own | Conversion::Copy => fact,
+            Conversion::Node => Fact::NODE,
+        };
+        if matches!(how, Conversion::Own | Conversion::Copy | Conversion::Node) {
+            self.need_control_words();
+        }
+        let src = self.src(&val);
+        self.compute(fact, |dst| Op::Convert { dst, how, src })
+    }
+}

@@ -1,0 +1,65 @@
+//! Every step that the definition allows, where `run` takes only one.
+
+use super::Plain;
+use super::frame::Frame;
+use crate::state::Outcome;
+use crate::system::Sweep;
+use coppice_forest::NodeId;
+use coppice_notation::model::{BlockId, Next, RuleId};
+
+/// A production that can be applied at a node.
+#[derive(Clone, Debug)]
+pub struct Choice {
+    pub node: NodeId,
+    pub rule: RuleId,
+    /// The productions that fail before it. Their clauses may still read or write.
+    failed: Vec<RuleId>,
+}
+
+impl Plain<'_, '_> {
+    /// The choices in a block. With an anchor, the one that `run` makes is first.
+    ///
+    /// Clauses are evaluated to find them, so the caller must put back input, output and counters.
+    /// A production whose clause ends the run is a choice too.
+    pub fn choices(&mut self, block: BlockId) -> Vec<Choice> {
+        let mut choices = Vec::new();
+        let bearers = self.state.forest.active()[self.state.floor..].to_vec();
+        for node in bearers.into_iter().rev() {
+            choices.extend(self.choices_at(block, node, false));
+        }
+        if let Some(mut sweep) = Sweep::of(self.state.model, block).filter(|_| choices.is_empty()) {
+            while let Some(node) = sweep.node(&mut self.state.forest) {
+                choices.extend(self.choices_at(block, node, true));
+                sweep.advance(&self.state.forest, node);
+            }
+        }
+        choices
+    }
+
+    fn choices_at(&mut self, block: BlockId, node: NodeId, sweep: bool) -> Vec<Choice> {
+        let rules = &self.state.model.rules;
+        let either = |rule: RuleId| rules[rule].production().is_some_and(|p| p.either);
+        let (mut choices, mut failed) = (Vec::new(), Vec::new());
+        self.state.site = Some(node);
+        for rule in self.candidates(block, node, sweep) {
+            if !choices.is_empty() && !either(rule) {
+                continue;
+            }
+            if matches!(Frame::matched_at(self, &rules[rule], node), Ok(None)) {
+                failed.push(rule);
+                continue;
+            }
+            choices.push(Choice { node, rule, failed: failed.clone() });
+            if !either(rule) {
+                break;
+            }
+        }
+        choices
+    }
+
+    /// Makes the step, and gives its success field.
+    pub fn choose(&mut self, choice: &Choice) -> Outcome<Option<Next>> {
+        self.state.site = Some(choice.node);
+        self.apply_first([&choice.failed[..], &[choice.rule]].concat(), choice.node)
+    }
+}

@@ -1,0 +1,332 @@
+//! The values of function denotations.
+
+use super::Event;
+use super::frame::Frame;
+use crate::state::Outcome;
+use crate::{syntax, system};
+use coppice_base::deep;
+use coppice_base::source::{Place, Span};
+use coppice_forest::number;
+use coppice_forest::value::Value;
+use coppice_forest::word::{Control, Word};
+use coppice_notation::model::{
+    Clause, Domain, Expr, ExprKind, MacroId, Param, Part, Pattern, SystemId,
+};
+
+/// How an equation ends.
+pub(super) enum Tail {
+    Value(Value),
+    Call(MacroId, Vec<Value>),
+}
+
+/// Whether a tree is built as a shared value or for the forest.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Making {
+    Shared,
+    Owned,
+}
+
+/// One turn of a comprehension; true ends the loop.
+type Turn<'t, F> = &'t mut dyn FnMut(&mut F) -> Outcome<bool>;
+
+impl<'a> Frame<'_, '_, 'a> {
+    /// The right side of an equation.
+    pub fn tail(&mut self, expr: &'a Expr) -> Outcome<Tail> {
+        match &expr.kind {
+            ExprKind::Call(operation, operands) => Ok(Tail::Call(*operation, self.all(operands)?)),
+            ExprKind::If(test, yes, no) => {
+                let branch = if self.truth(test)? { yes } else { no };
+                deep(|| self.tail(branch))
+            }
+            ExprKind::Tree(word, parts) => {
+                let word = self.word(word)?;
+                let first = self.arguments.first().filter(|_| word != Word::LIST);
+                let place = first.map_or(Place::NONE, |first| self.forest().own_place(first));
+                Ok(Tail::Value(Value::tree(word, 0, place, self.parts(parts, Making::Shared)?)))
+            }
+            _ => self.denote(expr).map(Tail::Value),
+        }
+    }
+
+    pub fn denote(&mut self, expr: &'a Expr) -> Outcome<Value> {
+        deep(|| self.denote_here(expr))
+    }
+
+    fn denote_here(&mut self, expr: &'a Expr) -> Outcome<Value> {
+        let span = expr.span;
+        match &expr.kind {
+            ExprKind::Const(constant) => Ok(constant.value()),
+            ExprKind::Param(param) => Ok(self.param(*param).unwrap_or_default()),
+            ExprKind::Tree(word, parts) => {
+                let word = self.word(word)?;
+                Ok(Value::tree(word, 0, Place::NONE, self.parts(parts, Making::Shared)?))
+            }
+            ExprKind::Build { word, parts, placed, into } => {
+                self.build(word, parts, *placed, *into)
+            }
+            ExprKind::Own(tree) => self.owned(tree),
+            ExprKind::Copy(tree) => self.copied(tree),
+            ExprKind::Node(tree) => self.fresh_node(tree).map(Value::Node),
+            ExprKind::Control(tree, control, payload) => {
+                self.bearing(tree, *control, payload.as_deref())
+            }
+            ExprKind::Marks { tree, on, off } => {
+                let tree = self.relabelled(tree)?;
+                let marked = self.state().with_marks(tree.clone(), *on, *off);
+                marked.ok_or_else(|| self.fault("no mark can be put on", &tree, span))
+            }
+            ExprKind::At(tree, other) => {
+                let (tree, other) = (self.relabelled(tree)?, self.denote(other)?);
+                let place = self.forest().place(&other);
+                Ok(self.state().with_place(tree, place))
+            }
+            ExprKind::PointerToSite(site) => {
+                self.node(*site, span).map(|node| self.forest_mut().pointer_to(node))
+            }
+            ExprKind::Pointer(target) => match self.denote(target)? {
+                Value::Node(node) => Ok(self.forest_mut().pointer_to(node)),
+                other => Err(self.fault("no node can be made of", &other, span)),
+            },
+            ExprKind::Call(operation, operands) => {
+                let arguments = self.all(operands)?;
+                self.machine.call_within(*operation, arguments)
+            }
+            ExprKind::Basic(function, operands) => {
+                crate::basic::call(*function, &mut self.all(operands)?, self.state(), span)
+            }
+            ExprKind::System(system, tree) => self.system(*system, tree, span),
+            ExprKind::Parse { nonterminal, input, recover } => {
+                let input = self.denote(input)?;
+                syntax::parse_value(self.machine, input, *nonterminal, *recover, span)
+            }
+            ExprKind::Tokens(text) => {
+                self.denote(text).and_then(|text| syntax::tokens(self.machine, text, span))
+            }
+            ExprKind::If(test, yes, no) => {
+                let branch = if self.truth(test)? { yes } else { no };
+                self.denote(branch)
+            }
+            ExprKind::Is(tree, pattern) => {
+                self.denote(tree).and_then(|tree| self.matches(pattern, tree)).map(Value::bool)
+            }
+            ExprKind::Exists { clauses, condition, wanted } => {
+                let turn = &mut |frame: &mut Self| Ok(frame.truth(condition)? == *wanted);
+                self.turns(clauses, turn).map(Value::bool)
+            }
+            ExprKind::Error { message, at } => {
+                let message = self.denote(message)?;
+                let at = at.as_deref().map(|tree| self.denote(tree)).transpose()?;
+                Err(self.state().error(&message, at.as_ref()))
+            }
+        }
+    }
+
+    fn all(&mut self, operands: &'a [Expr]) -> Outcome<Vec<Value>> {
+        operands.iter().map(|operand| self.denote(operand)).collect()
+    }
+
+    pub fn truth(&mut self, test: &'a Expr) -> Outcome<bool> {
+        let value = self.denote(test)?;
+        match self.forest().word(&value) {
+            Some(Word::TRUE) => Ok(true),
+            Some(Word::FALSE) => Ok(false),
+            _ => Err(self.fault("a condition must be true or false, not", &value, test.span)),
+        }
+    }
+
+    pub fn word(&mut self, expr: &'a Expr) -> Outcome<Word> {
+        let value = self.denote(expr)?;
+        let word = self.forest().word(&value);
+        word.ok_or_else(|| self.fault("a node cannot be labelled with", &value, expr.span))
+    }
+
+    pub fn payload(&mut self, payload: Option<&'a Expr>) -> Outcome<Value> {
+        let value = payload.map(|payload| self.denote(payload)).transpose()?;
+        Ok(self.forest().freeze(value.unwrap_or_default()))
+    }
+
+    fn owned(&mut self, tree: &'a Expr) -> Outcome<Value> {
+        let (tree, nodes) = (self.denote(tree)?, self.forest().nodes_in_use());
+        let tree = self.forest_mut().own(tree);
+        let copied = self.forest().nodes_in_use() - nodes;
+        self.state().count_copies(copied).map(|()| tree)
+    }
+
+    fn copied(&mut self, tree: &'a Expr) -> Outcome<Value> {
+        Ok(match self.denote(tree)? {
+            Value::Node(node) => Value::Node(self.forest_mut().copy(node)),
+            value => value,
+        })
+    }
+
+    /// A tree whose root is about to change, if it is a fresh node.
+    fn relabelled(&mut self, tree: &'a Expr) -> Outcome<Value> {
+        let tree = self.denote(tree)?;
+        tree.as_node().into_iter().for_each(|node| self.machine.touch(node));
+        Ok(tree)
+    }
+
+    fn fresh_node(&mut self, expr: &'a Expr) -> Outcome<coppice_forest::NodeId> {
+        let tree = self.owned(expr)?;
+        let node = self.forest_mut().thaw(tree.clone());
+        node.ok_or_else(|| self.fault("no node can be made of", &tree, expr.span))
+    }
+
+    fn bearing(
+        &mut self,
+        tree: &'a Expr,
+        control: Control,
+        payload: Option<&'a Expr>,
+    ) -> Outcome<Value> {
+        let (node, payload) = (self.fresh_node(tree)?, self.payload(payload)?);
+        self.forest_mut().set_control(node, control, payload);
+        self.machine.touch(node);
+        Ok(Value::Node(node))
+    }
+
+    fn build(
+        &mut self,
+        word: &'a Expr,
+        parts: &'a [Part],
+        placed: bool,
+        into: Option<Param>,
+    ) -> Outcome<Value> {
+        let place = if placed { self.state().place } else { Place::NONE };
+        let (word, children) = (self.word(word)?, self.parts(parts, Making::Owned)?);
+        let Some(node) = into.and_then(|param| self.param(param)?.as_node()) else {
+            return Ok(self.forest_mut().build(word, place, children));
+        };
+        self.machine.touch(node);
+        let forest = self.forest_mut();
+        forest.set_word(node, word);
+        forest.set_place(node, place);
+        children.into_iter().for_each(|child| forest.push_child(node, child));
+        Ok(Value::Node(node))
+    }
+
+    fn system(&mut self, system: SystemId, tree: &'a Expr, span: Span) -> Outcome<Value> {
+        let tree = self.denote(tree)?;
+        self.machine.report(Event::EnterSystem(system))?;
+        let result = system::apply(self.machine, system, tree, span);
+        if let (Ok(Value::Node(root)), Some(_)) = (&result, &self.machine.observer) {
+            // Parts of it have been folded back into values.
+            self.machine.touched.extend(self.machine.state.forest.nodes_under(*root));
+        }
+        self.machine.report(Event::LeaveSystem(result.as_ref().ok()))?;
+        result
+    }
+
+    pub fn parts(&mut self, parts: &'a [Part], making: Making) -> Outcome<Vec<Value>> {
+        let mut children = Vec::new();
+        for part in parts {
+            match part {
+                Part::One(child) => children.push(self.part(child, making)?),
+                Part::Splice(tree) => self.splice(tree, making, &mut children)?,
+                Part::Each(clauses, child) => self.each(clauses, child, making, &mut children)?,
+            }
+        }
+        Ok(children)
+    }
+
+    fn part(&mut self, child: &'a Expr, making: Making) -> Outcome<Value> {
+        match making {
+            Making::Shared => self.denote(child).map(|child| self.forest().freeze(child)),
+            Making::Owned => self.owned(child),
+        }
+    }
+
+    fn splice(&mut self, tree: &'a Expr, making: Making, into: &mut Vec<Value>) -> Outcome<()> {
+        let tree = self.with_children(tree)?;
+        tree.as_node().into_iter().for_each(|node| self.machine.touch(node));
+        let forest = self.forest_mut();
+        match making {
+            Making::Shared => {
+                into.extend(
+                    forest.children(&tree).iter().map(|child| forest.freeze(child.clone())),
+                );
+            }
+            Making::Owned => forest.own_children(tree, into),
+        }
+        Ok(())
+    }
+
+    fn each(
+        &mut self,
+        clauses: &'a [Clause],
+        child: &'a Expr,
+        making: Making,
+        into: &mut Vec<Value>,
+    ) -> Outcome<()> {
+        let turn = &mut |frame: &mut Self| {
+            into.push(frame.part(child, making)?);
+            Ok(false)
+        };
+        let [Clause::Count(pattern, from, to)] = clauses else {
+            return self.turns(clauses, turn).map(drop);
+        };
+        let (from, to) = (self.bound(from)?, self.bound(to)?);
+        self.state().reserve(to.saturating_sub(from).max(0).unsigned_abs())?;
+        self.over((from..to).map(Value::Int), pattern, &[], turn).map(drop)
+    }
+
+    fn with_children(&mut self, expr: &'a Expr) -> Outcome<Value> {
+        let tree = self.denote(expr)?;
+        match self.forest().word(&tree) {
+            Some(_) => Ok(tree),
+            None => Err(self.fault("there are no children in", &tree, expr.span)),
+        }
+    }
+
+    fn bound(&mut self, expr: &'a Expr) -> Outcome<i64> {
+        match self.denote(expr)? {
+            Value::Int(bound) => Ok(bound),
+            // No loop gets that far before it meets a limit.
+            big if Domain::kind_of(self.forest(), &big) == Domain::INT => {
+                let is_negative = number::compare(&big, &Value::Int(0)).is_some_and(|o| o.is_lt());
+                Ok(if is_negative { i64::MIN } else { i64::MAX })
+            }
+            other => Err(self.state().bad_bound(&other, expr.span)),
+        }
+    }
+
+    /// Takes each turn that the clauses allow, and gives whether one of them ended the loop.
+    fn turns(&mut self, clauses: &'a [Clause], turn: Turn<Self>) -> Outcome<bool> {
+        let Some((first, rest)) = clauses.split_first() else { return turn(self) };
+        match first {
+            Clause::For(pattern, tree) => {
+                let tree = self.with_children(tree)?;
+                self.over(self.forest().children(&tree).to_vec(), pattern, rest, turn)
+            }
+            Clause::Count(pattern, from, to) => {
+                let range = self.bound(from)?..self.bound(to)?;
+                self.over(range.map(Value::Int), pattern, rest, turn)
+            }
+            Clause::If(test) => Ok(self.truth(test)? && self.turns(rest, turn)?),
+            Clause::Where(pattern, value) => {
+                let value = self.denote(value)?;
+                Ok(self.matches(pattern, value)? && self.turns(rest, turn)?)
+            }
+        }
+    }
+
+    fn over(
+        &mut self,
+        items: impl IntoIterator<Item = Value>,
+        pattern: &'a Pattern,
+        rest: &'a [Clause],
+        turn: Turn<Self>,
+    ) -> Outcome<bool> {
+        let mut ended = false;
+        for item in items {
+            self.state().count_work()?;
+            self.attempt(|frame| {
+                ended = frame.matches(pattern, item)? && frame.turns(rest, turn)?;
+                Ok(false)
+            })?;
+            if ended {
+                break;
+            }
+        }
+        Ok(ended)
+    }
+}

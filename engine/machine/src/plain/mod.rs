@@ -1,0 +1,147 @@
+//! The plain machine: it follows the rules as they are written, and can be observed.
+//!
+//! It is the standard that the compiled machine is tested against, so it prefers the obvious way
+//! to the fast one.
+
+mod choices;
+mod denote;
+mod edit;
+mod events;
+mod frame;
+mod miss;
+mod pattern;
+mod sequence;
+mod stuck;
+mod trees;
+
+pub use choices::Choice;
+pub use events::{Event, Match, Observer, Spot};
+pub use stuck::stuck;
+
+use crate::state::{Machine, Outcome, State};
+use coppice_base::failure::Failure;
+use coppice_forest::NodeId;
+use coppice_forest::value::Value;
+use coppice_notation::model::{BlockId, MacroId, Next, Right, Rule, RuleId};
+use denote::Tail;
+use frame::Frame;
+use std::mem::replace;
+
+pub struct Plain<'s, 'a> {
+    state: &'s mut State<'a>,
+    observer: Option<&'s mut dyn Observer>,
+    /// The nodes that have changed since the last event.
+    touched: Vec<NodeId>,
+}
+
+impl<'s, 'a> Plain<'s, 'a> {
+    pub fn new(state: &'s mut State<'a>) -> Self {
+        Plain { state, observer: None, touched: Vec::new() }
+    }
+
+    pub fn observed(state: &'s mut State<'a>, observer: &'s mut dyn Observer) -> Self {
+        Plain { observer: Some(observer), ..Plain::new(state) }
+    }
+
+    /// Applies the production at the node, if it matches there.
+    fn apply(&mut self, id: RuleId, node: NodeId) -> Outcome<Option<Next>> {
+        let rule = &self.state.model.rules[id];
+        let Some(production) = rule.production() else { return Ok(None) };
+        let Some(mut frame) = Frame::matched_at(self, rule, node)? else { return Ok(None) };
+        frame.state().count_step()?;
+        frame.state().count_rule(id);
+        frame.report_match(id, node)?;
+        frame.effects()?;
+        production.edits.iter().try_for_each(|edit| frame.edit(edit))?;
+        frame.report_changes(id)?;
+        Ok(Some(production.success))
+    }
+
+    /// The value of the first equation that matches, or the call that it ends with.
+    fn equate(&mut self, operation: MacroId, arguments: &[Value]) -> Outcome<Option<Tail>> {
+        self.state.count_work()?;
+        let model = self.state.model;
+        for &id in &model.macros[operation].equations {
+            let rule = &model.rules[id];
+            let Right::Equation { value, .. } = &rule.right else { continue };
+            let mut frame = Frame::new(self, rule, arguments);
+            if frame.conditions(&rule.conditions)? {
+                frame.state().count_rule(id);
+                frame.machine.report(Event::Equation { rule: id, arguments })?;
+                frame.effects()?;
+                return frame.tail(value).map(Some);
+            }
+        }
+        Ok(None)
+    }
+
+    /// Follows tail calls until there is a value.
+    fn finish(&mut self, mut tail: Tail) -> Outcome<Value> {
+        loop {
+            match tail {
+                Tail::Value(value) => return Ok(value),
+                Tail::Call(operation, arguments) => {
+                    let next = self.equate(operation, &arguments)?;
+                    tail = next.ok_or_else(|| self.state.no_equation(operation, &arguments))?;
+                }
+            }
+        }
+    }
+
+    /// A call from a rule, for which some equation must match.
+    fn call_within(&mut self, operation: MacroId, arguments: Vec<Value>) -> Outcome<Value> {
+        self.report(Event::Enter(operation))?;
+        let value = self.finish(Tail::Call(operation, arguments));
+        self.report(Event::Leave(value.as_ref().ok()))?;
+        value
+    }
+
+    /// The block's productions that could be tried at the node, in order.
+    fn candidates(&self, block: BlockId, node: NodeId, sweep: bool) -> Vec<RuleId> {
+        let model = self.state.model;
+        let wanted = (!sweep).then_some(self.state.forest[node].control);
+        let anchor = |rule: &Rule| Some(rule.production()?.anchor?.1);
+        let productions = model.blocks[block].productions.iter().copied();
+        productions.filter(|&rule| anchor(&model.rules[rule]) == wanted).collect()
+    }
+
+    fn apply_first(&mut self, rules: Vec<RuleId>, node: NodeId) -> Outcome<Option<Next>> {
+        rules.into_iter().find_map(|rule| self.apply(rule, node).transpose()).transpose()
+    }
+}
+
+impl<'a> Machine<'a> for Plain<'_, 'a> {
+    fn state(&mut self) -> &mut State<'a> {
+        self.state
+    }
+
+    fn call(&mut self, operation: MacroId, arguments: Vec<Value>) -> Outcome<Option<Value>> {
+        self.report(Event::Enter(operation))?;
+        let first = self.equate(operation, &arguments);
+        let value = first.and_then(|tail| tail.map(|tail| self.finish(tail)).transpose());
+        self.report(Event::Leave(value.as_ref().ok().and_then(Option::as_ref)))?;
+        value
+    }
+
+    fn step(&mut self, block: BlockId, node: NodeId, sweep: bool) -> Outcome<Option<Next>> {
+        self.apply_first(self.candidates(block, node, sweep), node)
+    }
+
+    fn stuck(&mut self, block: BlockId) -> Failure {
+        stuck(self.state, block)
+    }
+}
+
+/// Evaluates rules in order to explain a run, which must not see them read, write or count.
+pub fn quietly<T>(state: &mut State, work: impl FnOnce(&mut State) -> T) -> T {
+    // These have no size, so nothing leaks.
+    let input = replace(&mut state.input, Box::leak(Box::new(std::io::empty())));
+    let output = replace(&mut state.output, Box::leak(Box::new(std::io::sink())));
+    let counts = (state.meter.clone(), state.counters.clone(), state.fired.take());
+    let reading = (state.peeked.take(), state.input_waiting);
+    let result = work(state);
+    (state.input, state.output) = (input, output);
+    (state.meter, state.counters, state.fired) = counts;
+    (state.peeked, state.input_waiting) = reading;
+    result
+}

@@ -1,0 +1,131 @@
+//! The conditions of a rule, and where each tree of its left side is looked for.
+
+use super::Plain;
+use super::frame::Frame;
+use super::miss::Why;
+use super::pattern::Then;
+use crate::state::Outcome;
+use coppice_forest::value::Value;
+use coppice_forest::word::Control;
+use coppice_forest::{Forest, NodeId};
+use coppice_notation::model::{Condition, Link, Origin, Pattern, Rule, Site};
+
+/// The nodes for a site and the sites above it, if the site is at this node. The root is last.
+pub(super) fn climb(forest: &Forest, rule: &Rule, site: Site, node: NodeId) -> Vec<(Site, NodeId)> {
+    let above = |&(site, node): &(Site, NodeId)| match rule.sites[site] {
+        Link::Child(parent) => Some((parent, forest[node].parent()?)),
+        _ => None,
+    };
+    std::iter::successors(Some((site, node)), above).collect()
+}
+
+impl<'m, 's, 'a> Frame<'m, 's, 'a> {
+    /// The match of a production whose anchor, or else whose root, is at the node.
+    pub fn matched_at(
+        machine: &'m mut Plain<'s, 'a>,
+        rule: &'a Rule,
+        node: NodeId,
+    ) -> Outcome<Option<Self>> {
+        let (Some(production), Some(tree)) = (rule.production(), rule.first_tree()) else {
+            return Ok(None);
+        };
+        let forest = &machine.state.forest;
+        let pins = climb(forest, rule, production.anchor.map_or(tree.site, |at| at.0), node);
+        // Most productions are for another construct, which shows before a frame is made.
+        if !tree.admits(forest[pins[pins.len() - 1].1].word) {
+            return Ok(None);
+        }
+        let mut frame = Frame { pins, ..Frame::new(machine, rule, &[]) };
+        Ok(frame.conditions(&rule.conditions)?.then_some(frame))
+    }
+
+    /// Whether they all hold, for the first choices with which they do.
+    pub fn conditions(&mut self, conditions: &'a [Condition]) -> Outcome<bool> {
+        let Some((first, rest)) = conditions.split_first() else { return Ok(true) };
+        let then = &mut |frame: &mut Self| frame.conditions(rest);
+        self.attempt(|frame| match first {
+            Condition::Tree(origin, pattern) => frame.tree(*origin, pattern, then),
+            Condition::If(test) => {
+                if !frame.truth(test)? {
+                    return frame.miss(test.span, &Value::NIL, || Why::False(test.params()));
+                }
+                frame.progress += 1;
+                then(frame)
+            }
+            Condition::Where(pattern, value) => {
+                let value = frame.denote(value)?;
+                frame.pattern(pattern, value, then)
+            }
+        })
+    }
+
+    fn tree(&mut self, origin: Origin, pattern: &'a Pattern, then: Then<Self>) -> Outcome<bool> {
+        match origin {
+            Origin::Argument(index) => self.pattern(pattern, self.arguments[index].clone(), then),
+            Origin::Here => self.pinned(pattern, then),
+            Origin::Above(site) => self.above(site, pattern, then),
+            Origin::Indexed(site, control) => self.indexed(site, control, pattern, then),
+            Origin::Top => self.top(pattern, then),
+            Origin::At(param) => self.pattern(pattern, self.param(param).unwrap_or_default(), then),
+        }
+    }
+
+    /// Matches a tree at the end of the latest climb, if that got as high as its root.
+    fn pinned(&mut self, pattern: &'a Pattern, then: Then<Self>) -> Outcome<bool> {
+        let Some(&(site, node)) = self.pins.last() else { return Ok(false) };
+        if site != pattern.site {
+            return self.miss(pattern.span, &Value::Node(node), || Why::NoParent);
+        }
+        self.pattern(pattern, Value::Node(node), then)
+    }
+
+    fn above(&mut self, site: Site, pattern: &'a Pattern, then: Then<Self>) -> Outcome<bool> {
+        let mut ancestor = self.unfold(site).and_then(|node| self.forest()[node].parent());
+        while let Some(node) = ancestor {
+            if self.pattern(pattern, Value::Node(node), then)? {
+                return Ok(true);
+            }
+            ancestor = self.forest()[node].parent();
+        }
+        self.exhausted(pattern.span, &self.sites[site].tree.clone(), || Why::NoAncestor)
+    }
+
+    fn indexed(
+        &mut self,
+        site: Site,
+        control: Control,
+        pattern: &'a Pattern,
+        then: Then<Self>,
+    ) -> Outcome<bool> {
+        let (floor, outer) = (self.state().floor, self.pins.len());
+        let bearers = self.forest().active().get(floor..).unwrap_or_default().to_vec();
+        for node in bearers.into_iter().rev() {
+            if self.forest()[node].control == control {
+                self.pins.extend(climb(self.forest(), self.rule, site, node));
+                if self.pinned(pattern, then)? {
+                    return Ok(true);
+                }
+                self.pins.truncate(outer);
+            }
+        }
+        self.miss(pattern.span, &Value::NIL, || Why::NoBearer(control))
+    }
+
+    fn top(&mut self, pattern: &'a Pattern, then: Then<Self>) -> Outcome<bool> {
+        let Some(&root) = self.forest().roots.last() else { return Ok(false) };
+        let tree = Value::Node(root);
+        if self.pattern(pattern, tree.clone(), then)? {
+            return Ok(true);
+        }
+        let mut from = 0;
+        while let Some(index) = self.next_child(&tree, pattern, from) {
+            self.machine.touch(root);
+            self.forest_mut().thaw_child(root, index);
+            if self.pattern(pattern, self.forest()[root].children[index].clone(), then)? {
+                return Ok(true);
+            }
+            from = index + 1;
+        }
+        self.exhausted(pattern.span, &tree, || Why::NotAtTop)
+    }
+}

@@ -1,0 +1,227 @@
+//! What a run holds, whichever machine steps it.
+
+mod show;
+
+use crate::language::{Language, Tables};
+use coppice_base::failure::{Cause, Failure, Location};
+use coppice_base::limits::{Limit, Limits, Meter};
+use coppice_base::source::{Place, Places, Span};
+use coppice_forest::value::Value;
+use coppice_forest::word::{Marks, Words};
+use coppice_forest::{Forest, NodeId};
+use coppice_notation::model::{BlockId, Domain, MacroId, Model, Next, RuleId};
+use std::io::{BufRead, Write};
+
+pub type Outcome<T> = Result<T, Failure>;
+
+pub struct State<'a> {
+    pub model: &'a Model,
+    pub(crate) tables: &'a Tables,
+    pub forest: Forest,
+    /// The definition's words, and those that the run has made.
+    pub words: Words,
+    pub places: Places,
+    pub input: &'a mut dyn BufRead,
+    /// A character that `peek_char` has taken from the input.
+    pub peeked: Option<char>,
+    /// How many bytes of the input could be read without waiting, at the last look.
+    pub input_waiting: usize,
+    pub output: &'a mut dyn Write,
+    pub meter: Meter,
+    pub counters: Vec<i64>,
+    /// How often each rule has applied, if that is wanted.
+    pub fired: Option<Vec<u64>>,
+    /// The stretch of source whose tree is being built.
+    pub place: Place,
+    /// Where the step being tried starts: its anchor, or the node being swept.
+    pub site: Option<NodeId>,
+    /// How many of `Forest::active` belong to systems that wait for the running one.
+    pub floor: usize,
+    /// False while the parser holds trees that no root reaches.
+    pub may_collect: bool,
+    /// Whether the last system to stop was told to by `STOP`, which ends a prompt too.
+    pub said_stop: bool,
+}
+
+/// A way of applying a definition's rules: the compiled machine, or the plain one.
+pub trait Machine<'a> {
+    fn state(&mut self) -> &mut State<'a>;
+
+    /// The value of a macro-operation, or `None` if no equation matches.
+    fn call(&mut self, operation: MacroId, arguments: Vec<Value>) -> Outcome<Option<Value>>;
+
+    /// `call`, for a caller that keeps the storage of the arguments. They are the callee's to take.
+    fn call_on(&mut self, operation: MacroId, arguments: &mut [Value]) -> Outcome<Option<Value>> {
+        self.call(operation, arguments.iter_mut().map(Value::take).collect())
+    }
+
+    /// Applies the first production of the block that matches at the node, if any does: one that
+    /// is anchored there, or, in a sweep, one that has no anchor. Gives the success field.
+    ///
+    /// After an anchored step a machine may go on with further steps of its own accord, as
+    /// `system::run` would have; it then gives the field of the last.
+    fn step(&mut self, block: BlockId, node: NodeId, sweep: bool) -> Outcome<Option<Next>>;
+
+    /// Why no production of the block applies to the control words that are left.
+    fn stuck(&mut self, block: BlockId) -> Failure;
+}
+
+impl<'a> State<'a> {
+    pub fn new(
+        language: &'a impl AsRef<Language>,
+        limits: &Limits,
+        input: &'a mut dyn BufRead,
+        output: &'a mut dyn Write,
+    ) -> State<'a> {
+        let language = language.as_ref();
+        let model = &language.model;
+        State {
+            model,
+            tables: language.tables(),
+            words: model.words.clone(),
+            forest: Forest::default(),
+            places: Places::default(),
+            input,
+            peeked: None,
+            input_waiting: 0,
+            output,
+            meter: Meter::new(limits),
+            counters: vec![0; model.counters.len()],
+            fired: None,
+            place: Place::NONE,
+            site: None,
+            floor: 0,
+            may_collect: false,
+            said_stop: false,
+        }
+    }
+
+    /// Where the program is.
+    pub fn here(&self) -> Place {
+        let site = self.site.map_or(Place::NONE, |node| self.forest.place(&Value::Node(node)));
+        if site == Place::NONE { self.place } else { site }
+    }
+
+    /// `ERROR message at tree`.
+    pub fn error(&self, message: &Value, at: Option<&Value>) -> Failure {
+        let place = at.map(|tree| self.forest.place(tree)).filter(|&place| place != Place::NONE);
+        let location = self.places.locate(place.unwrap_or_else(|| self.here()));
+        let message = message.as_text().map_or_else(|| self.show(message), Into::into);
+        Failure::at(Cause::Program, message, location)
+    }
+
+    /// A fault of the definition that shows only while it runs.
+    pub fn fault(&self, message: impl Into<String>, span: Span) -> Failure {
+        let mut failure = Failure::at(Cause::Definition, message, self.model.locate(span));
+        self.say_where(&mut failure);
+        failure
+    }
+
+    /// Adds where the program is to a failure that does not say so.
+    pub fn say_where(&self, failure: &mut Failure) {
+        let Some(location) = self.places.locate(self.here()) else { return };
+        match failure.cause() {
+            Cause::Definition => failure.first_mut().note("the program was here", Some(location)),
+            Cause::Io(_) => {}
+            _ => _ = failure.first_mut().location.get_or_insert(location),
+        }
+    }
+
+    pub fn no_equation(&self, operation: MacroId, arguments: &[Value]) -> Failure {
+        let operation = &self.model.macros[operation];
+        let arguments: Vec<String> = arguments.iter().map(|value| self.show(value)).collect();
+        let first = operation.equations.first().map(|&rule| self.model.rules[rule].span);
+        let message = format!("no equation matches {}({})", operation.name, arguments.join(", "));
+        self.fault(message, first.unwrap_or_default())
+    }
+
+    /// The line and columns where the program is.
+    pub fn location(&self) -> Option<Location> {
+        self.places.locate(self.here())
+    }
+
+    /// The failure for a limit that was reached here.
+    #[cold]
+    pub fn limit(&self, limit: Limit) -> Failure {
+        Failure::of_limit(limit, self.location())
+    }
+
+    pub fn show(&self, tree: &Value) -> String {
+        self.show_to_depth(tree, 3)
+    }
+
+    /// Counts a production that has matched, before it changes anything.
+    #[inline]
+    pub fn count_step(&mut self) -> Outcome<()> {
+        self.meter.step().map_err(|limit| self.limit(limit))
+    }
+
+    /// Counts work within a step (a call, a turn of a loop), so that limits hold there too.
+    #[inline]
+    pub fn count_work(&mut self) -> Outcome<()> {
+        self.meter.work().map_err(|limit| self.limit(limit))
+    }
+
+    /// Looks at the limits when much is copied at once, since a few such steps could fill memory.
+    #[inline]
+    pub fn count_copies(&mut self, copied: usize) -> Outcome<()> {
+        const MANY: usize = 256;
+        if copied < MANY {
+            return Ok(());
+        }
+        self.meter.poll().map_err(|limit| self.limit(limit))
+    }
+
+    /// Why a value cannot bound a range.
+    pub fn bad_bound(&self, bound: &Value, span: Span) -> Failure {
+        let is_integer = Domain::kind_of(&self.forest, bound) == Domain::INT;
+        let too_long = self.reserve(u64::MAX).err().filter(|_| is_integer);
+        too_long.unwrap_or_else(|| {
+            self.fault(format!("a range cannot be bounded by {}", self.show(bound)), span)
+        })
+    }
+
+    /// Refuses a list of this many elements, if it could not fit in memory.
+    pub fn reserve(&self, elements: u64) -> Outcome<()> {
+        let bytes = elements.saturating_mul(size_of::<Value>() as u64);
+        self.meter.reserve(bytes).map_err(|limit| self.limit(limit))
+    }
+
+    #[inline]
+    pub fn count_rule(&mut self, rule: RuleId) {
+        if let Some(fired) = &mut self.fired {
+            fired[rule] += 1;
+        }
+    }
+
+    /// The tree with other marks. A fresh node is changed; any other gives a value.
+    pub fn with_marks(&mut self, tree: Value, on: Marks, off: Marks) -> Option<Value> {
+        if let Some(node) = tree.as_node().filter(|_| self.forest.is_fresh(&tree)) {
+            self.forest.set_marks(node, on, off);
+            return Some(tree);
+        }
+        let mut tree = self.forest.freeze(tree);
+        let root = tree.tree_mut()?;
+        root.marks = root.marks & !off | on;
+        Some(tree)
+    }
+
+    /// The tree with another place, in the same way. Numbers and texts have none.
+    pub fn with_place(&mut self, tree: Value, place: Place) -> Value {
+        if place == Place::NONE {
+            return tree;
+        }
+        if let Some(node) = tree.as_node().filter(|_| self.forest.is_fresh(&tree)) {
+            self.forest.set_place(node, place);
+            return tree;
+        }
+        let mut tree = self.forest.freeze(tree);
+        if let Value::Leaf(leaf) = tree {
+            return Value::leaf(leaf.word(), place);
+        }
+        if let Some(root) = tree.tree_mut() {
+            root.place = place;
+        }
+        tree
+    }
+}

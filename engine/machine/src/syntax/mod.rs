@@ -1,0 +1,238 @@
+//! The syntax part of a definition at work.
+//!
+//! A text is cut into tokens (`lexer`), `coppice_grammar` finds their one reading, and only then do
+//! the syntax rules build its tree (`build`).
+
+mod build;
+mod lexer;
+mod token;
+
+use crate::state::{Machine, Outcome, State};
+use coppice_base::failure::{Cause, Failure};
+use coppice_base::source::{Place, Source, Span};
+use coppice_forest::value::Value;
+use coppice_forest::word::Word;
+use coppice_grammar::expected;
+use coppice_grammar::outline::{Phrase, phrases};
+use coppice_grammar::recognise::{self, Ambiguity, Refusal};
+use coppice_grammar::token::{NOWHERE, shorten};
+use coppice_notation::model::NonterminalId;
+use lexer::Unreadable;
+use token::Tokens;
+
+/// The tree of a source, with places. `None` if `incomplete_ok` and the text is a proper prefix.
+pub fn parse_source(
+    machine: &mut dyn Machine,
+    source: &Source,
+    nonterminal: NonterminalId,
+    incomplete_ok: bool,
+) -> Outcome<Option<Value>> {
+    let file = machine.state().places.add_source(source);
+    apart(machine, |machine| {
+        let (tokens, unreadable) = read(machine, source.text(), file)?;
+        match recognise(machine.state(), &tokens, nonterminal) {
+            Err(Refusal::Unexpected { at, .. })
+                if incomplete_ok && at == tokens.list.len() && unreadable.is_none() =>
+            {
+                Ok(None)
+            }
+            reading => finish(machine, &tokens, reading, unreadable).map(Some),
+        }
+    })
+}
+
+/// `parse` and, with `recover`, `try_parse`. `span` is the call, for a fault.
+pub fn parse_value(
+    machine: &mut dyn Machine,
+    input: Value,
+    nonterminal: NonterminalId,
+    recover: bool,
+    span: Span,
+) -> Outcome<Value> {
+    let text = input.as_text();
+    let parse = |machine: &mut dyn Machine| {
+        let (tokens, unreadable) = match &text {
+            Some(text) => read(machine, text, NOWHERE)?,
+            None => (listed(machine.state(), input.clone(), NOWHERE, span)?, None),
+        };
+        let reading = recognise(machine.state(), &tokens, nonterminal);
+        finish(machine, &tokens, reading, unreadable)
+    };
+    apart(machine, |machine| match coppice_base::deep(|| parse(machine)) {
+        Err(failure) if recover && failure.cause() == Cause::Program => {
+            let message = Value::text(failure.diagnostics()[0].message.as_str());
+            Ok(Value::tree(Word::UNPARSED, 0, machine.state().here(), vec![message]))
+        }
+        result => result.map_err(|failure| quoting(failure, text.as_deref())),
+    })
+}
+
+/// `tokens(text)`.
+pub fn tokens(machine: &mut dyn Machine, text: Value, span: Span) -> Outcome<Value> {
+    let Some(text) = text.as_text() else {
+        let state = machine.state();
+        return Err(state.fault(format!("tokens needs a text, not {}", state.show(&text)), span));
+    };
+    let list = apart(machine, |machine| {
+        let (tokens, unreadable) = lex(machine, &text, NOWHERE)?;
+        filtered(machine, &tokens, unreadable)
+    });
+    list.map_err(|failure| quoting(failure, Some(&text)))
+}
+
+/// The phrases of a text, for tools that edit programs; `None` if it does not parse.
+pub fn outline(machine: &mut dyn Machine, text: &str, goal: NonterminalId) -> Option<Vec<Phrase>> {
+    let file = machine.state().places.add_source(&Source::new("", text));
+    let (tokens, None) = read(machine, text, file).ok()? else { return None };
+    let state = machine.state();
+    let reading = recognise(state, &tokens, goal).ok()?;
+    let (flat, _) = state.tables.parser(state.model);
+    Some(phrases(flat, &reading, &tokens.list, file, goal))
+}
+
+/// Does work that may move `State::here` to a fault, and holds trees that no root reaches.
+fn apart<T>(machine: &mut dyn Machine, work: impl FnOnce(&mut dyn Machine) -> T) -> T {
+    let state = machine.state();
+    let outer = (state.place, state.site, std::mem::take(&mut state.may_collect));
+    let result = work(machine);
+    let state = machine.state();
+    (state.place, state.site, state.may_collect) = outer;
+    result
+}
+
+/// A text that was made at run time is in no file, so its errors show it.
+fn quoting(mut failure: Failure, text: Option<&str>) -> Failure {
+    if let Some(text) = text.filter(|_| failure.cause() == Cause::Program) {
+        failure.first_mut().note(format!("the text was `{}`", shorten(text)), None);
+    }
+    failure
+}
+
+type Read<'t> = Outcome<(Tokens<'t>, Option<Unreadable>)>;
+
+fn lex<'t>(machine: &mut dyn Machine, text: &'t str, file: u32) -> Read<'t> {
+    let state = machine.state();
+    let lexicon = state.tables.lexicon(state.model);
+    lexer::read(machine, lexicon, text, file)
+}
+
+/// The tokens of a text as the parser takes them.
+fn read<'t>(machine: &mut dyn Machine, text: &'t str, file: u32) -> Read<'t> {
+    let (tokens, unreadable) = lex(machine, text, file)?;
+    let model = machine.state().model;
+    let Some(filter) = model.grammar.filter else { return Ok((tokens, unreadable)) };
+    let list = filtered(machine, &tokens, unreadable)?;
+    let first = model.macros[filter].equations.first().map(|&rule| model.rules[rule].span);
+    Ok((listed(machine.state(), list, file, first.unwrap_or_default())?, None))
+}
+
+/// The tokens as a value, after `tokens through`.
+fn filtered(
+    machine: &mut dyn Machine,
+    tokens: &Tokens,
+    rest: Option<Unreadable>,
+) -> Outcome<Value> {
+    if let Some(unreadable) = rest {
+        return Err(unreadable_error(machine.state(), &unreadable));
+    }
+    let list = tokens.to_list(machine)?;
+    let state = machine.state();
+    let Some(filter) = state.model.grammar.filter else { return Ok(list) };
+    let place = tokens.place(state, 0..tokens.list.len());
+    build::call_at(machine, filter, &mut [list], place)
+}
+
+/// The tokens in a list that a definition has made at `span`.
+fn listed<'t>(state: &mut State, list: Value, file: u32, span: Span) -> Outcome<Tokens<'t>> {
+    let list = state.forest.freeze(list);
+    if state.forest.word(&list).is_none() {
+        let message = format!("{} is not a text or a list of tokens", state.show(&list));
+        return Err(state.fault(message, span));
+    }
+    let lexicon = state.tables.lexicon(state.model);
+    let given = state.forest.children(&list).to_vec();
+    let mut tokens = Tokens::new(None, file);
+    tokens.list.reserve(given.len());
+    tokens.given.reserve(given.len());
+    for token in given {
+        let span = state.places.span(state.forest.own_place(&token));
+        let span = span.unwrap_or(Span { file: NOWHERE, start: 0, end: 0 });
+        tokens.push_value(state, lexicon, token, span);
+    }
+    Ok(tokens)
+}
+
+fn recognise(state: &mut State, tokens: &Tokens, goal: NonterminalId) -> Result<Vec<u32>, Refusal> {
+    let (flat, automaton) = state.tables.parser(state.model);
+    recognise::recognise(flat, &mut automaton.borrow_mut(), &mut state.meter, &tokens.list, goal)
+}
+
+/// Builds the tree, or reports the first fault in the text.
+fn finish(
+    machine: &mut dyn Machine,
+    tokens: &Tokens,
+    reading: Result<Vec<u32>, Refusal>,
+    unreadable: Option<Unreadable>,
+) -> Outcome<Value> {
+    let state = machine.state();
+    let reached_the_end = match &reading {
+        Ok(_) | Err(Refusal::Ambiguous(_)) => true,
+        Err(Refusal::Unexpected { at, .. }) => *at == tokens.list.len(),
+        Err(_) => false,
+    };
+    if let Some(unreadable) = unreadable.filter(|_| reached_the_end) {
+        return Err(unreadable_error(state, &unreadable));
+    }
+    let reading = reading.map_err(|refusal| refusal_error(state, tokens, refusal))?;
+    let (flat, _) = state.tables.parser(state.model);
+    build::build(machine, flat, tokens, &reading)
+}
+
+fn refusal_error(state: &mut State, tokens: &Tokens, refusal: Refusal) -> Failure {
+    let count = tokens.list.len();
+    let token_at = |at: usize| at.min(count)..(at + 1).min(count);
+    match refusal {
+        Refusal::Ambiguous(ambiguity) => ambiguity_error(state, tokens, &ambiguity),
+        Refusal::Limit { at, limit } => {
+            let place = tokens.fault_place(state, token_at(at));
+            Failure::of_limit(limit, state.places.locate(place))
+        }
+        Refusal::Unexpected { at, states } => {
+            let grammar = &state.model.grammar;
+            let (flat, automaton) = state.tables.parser(state.model);
+            let found = match tokens.list.get(at) {
+                Some(token) => expected::found(grammar, token, &tokens.quote(state, token_at(at))),
+                None => "the end of the text".to_string(),
+            };
+            let wanted = expected::expected(grammar, flat, &automaton.borrow(), &states);
+            let message = format!("syntax error: found {found}, but expected {wanted}");
+            let place = tokens.fault_place(state, token_at(at));
+            fail_at(state, Cause::Program, message, place)
+        }
+    }
+}
+
+fn ambiguity_error(state: &mut State, tokens: &Tokens, ambiguity: &Ambiguity) -> Failure {
+    let model = state.model;
+    let (flat, _) = state.tables.parser(model);
+    let described =
+        ambiguity.describe(&model.grammar, flat, &|stretch| tokens.quote(state, stretch));
+    let place = tokens.fault_place(state, ambiguity.stretch());
+    let mut failure = Failure::at(Cause::Definition, described.message, state.places.locate(place));
+    for (note, span) in described.notes {
+        failure.first_mut().note(note, span.and_then(|span| model.locate(span)));
+    }
+    failure
+}
+
+fn unreadable_error(state: &mut State, unreadable: &Unreadable) -> Failure {
+    let span = unreadable.span;
+    let place = if span.file == NOWHERE { state.here() } else { state.places.add(span) };
+    fail_at(state, Cause::Program, format!("syntax error: {}", unreadable.message), place)
+}
+
+/// Leaves `State::here` at the fault, for `try_parse`.
+fn fail_at(state: &mut State, cause: Cause, message: String, place: Place) -> Failure {
+    (state.place, state.site) = (place, None);
+    Failure::at(cause, message, state.places.locate(place))
+}

@@ -1,0 +1,12 @@
+//! From the chapters of a definition to a checked [`model::Model`].
+//!
+//! This crate is Coppice's own, and may change in any release. `coppice-engine` is the stable one.
+
+mod check;
+mod folder;
+pub mod model;
+mod notation;
+
+pub use check::check;
+pub use folder::{FindBase, Folder};
+pub use notation::{ast, load, load_leniently, read_production};

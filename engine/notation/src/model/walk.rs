@@ -1,0 +1,205 @@
+//! The parts of patterns, expressions and rules, for whoever must look at all of them.
+
+use super::{
+    Clause, Condition, Edit, Expr, ExprKind, Head, Item, Param, Part, Pattern, Right, Rule, Shape,
+};
+use coppice_forest::word::Word;
+
+#[derive(Clone, Copy)]
+pub enum Piece<'r> {
+    Pattern(&'r Pattern),
+    Expr(&'r Expr),
+}
+
+/// The roots and everything within them, in preorder.
+fn preorder<'r>(mut pending: Vec<Piece<'r>>) -> impl Iterator<Item = Piece<'r>> {
+    pending.reverse();
+    std::iter::from_fn(move || {
+        let (piece, height) = (pending.pop()?, pending.len());
+        match piece {
+            Piece::Pattern(pattern) => pattern.push_pieces(&mut pending),
+            Piece::Expr(expr) => expr.push_pieces(&mut pending),
+        }
+        pending[height..].reverse();
+        Some(piece)
+    })
+}
+
+impl Pattern {
+    pub fn head(&self) -> Option<Head> {
+        match self.shape {
+            Shape::Sequence(head, _) | Shape::Positions(head, _) => Some(head),
+            _ => None,
+        }
+    }
+
+    /// False if its word or its domain rules out every tree with this word.
+    pub fn admits(&self, word: Word) -> bool {
+        !matches!(self.head(), Some(Head::Word(own)) if own != word)
+            && self.domain.as_ref().is_none_or(|domain| domain.has_word(word))
+    }
+
+    pub fn has_children(&self) -> bool {
+        match &self.shape {
+            Shape::Sequence(_, items) => !items.is_empty(),
+            shape => matches!(shape, Shape::Positions(..)),
+        }
+    }
+
+    /// Itself and the patterns of its children, pointers and payloads, in preorder.
+    pub fn with_parts(&self) -> impl Iterator<Item = &Pattern> {
+        let mut pending = vec![Piece::Pattern(self)];
+        std::iter::from_fn(move || {
+            loop {
+                if let Piece::Pattern(pattern) = pending.pop()? {
+                    let height = pending.len();
+                    pattern.push_pieces(&mut pending);
+                    pending[height..].reverse();
+                    return Some(pattern);
+                }
+            }
+        })
+    }
+
+    fn push_pieces<'r>(&'r self, into: &mut Vec<Piece<'r>>) {
+        match &self.shape {
+            Shape::Any | Shape::Literal(_) => {}
+            Shape::Pointer(target) => into.push(Piece::Pattern(target)),
+            Shape::Sequence(_, items) => into.extend(items.iter().filter_map(|item| match item {
+                Item::One(child) => Some(Piece::Pattern(child)),
+                Item::Run(..) => None,
+            })),
+            Shape::Positions(_, positions) => {
+                into.extend(
+                    positions.iter().flat_map(|(at, p)| [Piece::Expr(at), Piece::Pattern(p)]),
+                );
+            }
+        }
+        into.extend(self.payload.as_deref().map(Piece::Pattern));
+    }
+}
+
+impl Expr {
+    /// Whether a system is called in it, macro-operations aside.
+    pub fn runs_system(&self) -> bool {
+        let is_system =
+            |piece| matches!(piece, Piece::Expr(Expr { kind: ExprKind::System(..), .. }));
+        preorder(vec![Piece::Expr(self)]).any(is_system)
+    }
+
+    /// The parameters that it reads, each once.
+    pub fn params(&self) -> Vec<Param> {
+        let mut params = Vec::new();
+        for piece in preorder(vec![Piece::Expr(self)]) {
+            match piece {
+                Piece::Expr(Expr { kind: ExprKind::Param(param), .. })
+                    if !params.contains(param) =>
+                {
+                    params.push(*param);
+                }
+                _ => {}
+            }
+        }
+        params
+    }
+
+    fn push_pieces<'r>(&'r self, into: &mut Vec<Piece<'r>>) {
+        let mut push = |exprs: &[&'r Expr]| into.extend(exprs.iter().map(|&e| Piece::Expr(e)));
+        match &self.kind {
+            ExprKind::Const(_) | ExprKind::Param(_) | ExprKind::PointerToSite(_) => {}
+            ExprKind::Tree(word, parts) | ExprKind::Build { word, parts, .. } => {
+                push(&[word]);
+                push_parts(parts, into);
+            }
+            ExprKind::Own(only)
+            | ExprKind::Copy(only)
+            | ExprKind::Node(only)
+            | ExprKind::Marks { tree: only, .. }
+            | ExprKind::Pointer(only)
+            | ExprKind::System(_, only)
+            | ExprKind::Parse { input: only, .. }
+            | ExprKind::Tokens(only) => push(&[only]),
+            ExprKind::Control(first, _, second)
+            | ExprKind::Error { message: first, at: second } => {
+                push(&[first]);
+                push(second.as_deref().as_slice());
+            }
+            ExprKind::At(first, second) => push(&[first, second]),
+            ExprKind::Call(_, operands) | ExprKind::Basic(_, operands) => {
+                into.extend(operands.iter().map(Piece::Expr));
+            }
+            ExprKind::If(test, yes, no) => push(&[test, yes, no]),
+            ExprKind::Is(tree, pattern) => {
+                into.extend([Piece::Expr(tree), Piece::Pattern(pattern)])
+            }
+            ExprKind::Exists { clauses, condition, .. } => push_loop(clauses, condition, into),
+        }
+    }
+}
+
+fn push_parts<'r>(parts: &'r [Part], into: &mut Vec<Piece<'r>>) {
+    for part in parts {
+        match part {
+            Part::One(expr) | Part::Splice(expr) => into.push(Piece::Expr(expr)),
+            Part::Each(clauses, body) => push_loop(clauses, body, into),
+        }
+    }
+}
+
+fn push_loop<'r>(clauses: &'r [Clause], body: &'r Expr, into: &mut Vec<Piece<'r>>) {
+    for clause in clauses {
+        match clause {
+            Clause::For(pattern, expr) | Clause::Where(pattern, expr) => {
+                into.extend([Piece::Expr(expr), Piece::Pattern(pattern)]);
+            }
+            Clause::Count(pattern, from, to) => {
+                into.extend([Piece::Expr(from), Piece::Expr(to), Piece::Pattern(pattern)]);
+            }
+            Clause::If(test) => into.push(Piece::Expr(test)),
+        }
+    }
+    into.push(Piece::Expr(body));
+}
+
+impl Edit {
+    fn push_pieces<'r>(&'r self, into: &mut Vec<Piece<'r>>) {
+        match self {
+            Edit::Bind(_, expr)
+            | Edit::SetWord(_, expr)
+            | Edit::Replace(_, expr)
+            | Edit::SetControl(_, _, Some(expr)) => into.push(Piece::Expr(expr)),
+            Edit::Rebuild { parts, .. } => push_parts(parts, into),
+            _ => {}
+        }
+    }
+}
+
+impl Rule {
+    /// Every pattern and expression in it, however deep.
+    pub fn pieces(&self) -> impl Iterator<Item = Piece<'_>> {
+        let mut roots = Vec::new();
+        for condition in &self.conditions {
+            match condition {
+                Condition::Tree(_, pattern) => roots.push(Piece::Pattern(pattern)),
+                Condition::If(test) => roots.push(Piece::Expr(test)),
+                Condition::Where(pattern, value) => {
+                    roots.extend([Piece::Expr(value), Piece::Pattern(pattern)]);
+                }
+            }
+        }
+        roots.extend(self.effects.iter().map(Piece::Expr));
+        match &self.right {
+            Right::Equation { value, .. } => roots.push(Piece::Expr(value)),
+            Right::Production(p) => p.edits.iter().for_each(|edit| edit.push_pieces(&mut roots)),
+        }
+        preorder(roots)
+    }
+
+    /// Every expression in it, however deep.
+    pub fn exprs(&self) -> impl Iterator<Item = &Expr> {
+        self.pieces().filter_map(|piece| match piece {
+            Piece::Expr(expr) => Some(expr),
+            Piece::Pattern(_) => None,
+        })
+    }
+}

@@ -1,0 +1,347 @@
+//! Cutting a chapter into prose and items, and each item into tokens.
+
+use crate::model::Passage;
+use crate::notation::ast::{At, Fault, Quotation};
+use coppice_base::source::Span;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Kind {
+    Ident(String),
+    /// The name of a production, equation or token, which may hold `/` and `-`.
+    RuleName(String),
+    Quoted(Quotation),
+    Number(String),
+    Text(Vec<Piece>),
+    Regex(String),
+    Mark(&'static str),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Piece {
+    Plain(String),
+    Code(Vec<Token>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Token {
+    pub kind: Kind,
+    pub span: Span,
+    /// No blank stands before it.
+    pub tight: bool,
+}
+
+const MARKS: &[&str] = &[
+    "=>", "->", "~>", "==", "!=", "<=", ">=", "++", "..", "(", ")", "[", "]", "{", "}", ",", ":",
+    "=", "<", ">", "+", "-", "*", "/", "|", "&", "!", "@", "$", "?",
+];
+const DEEPEST_TEXT: usize = 8;
+
+pub struct Scanner<'s> {
+    text: &'s str,
+    at: usize,
+    file: u32,
+    /// Stands for every span, in text that the notation wrote itself.
+    fixed: Option<Span>,
+    texts_open: usize,
+}
+
+pub enum Piecework {
+    Prose(Passage),
+    Item(Result<Vec<Token>, Fault>),
+}
+
+fn is_identifier(c: char) -> bool {
+    c.is_alphanumeric() || c == '_'
+}
+
+fn is_rule_name(chunk: &str) -> bool {
+    chunk.starts_with(char::is_alphanumeric)
+        && chunk.contains('/')
+        && !chunk.contains(['(', '[', '"', '\''])
+}
+
+fn chunk(text: &str) -> &str {
+    text.split(char::is_whitespace).next().unwrap_or("")
+}
+
+impl<'s> Scanner<'s> {
+    pub fn new(text: &'s str, file: u32, fixed: Option<Span>) -> Self {
+        Scanner { text, at: 0, file, fixed, texts_open: 0 }
+    }
+
+    fn rest(&self) -> &'s str {
+        &self.text[self.at..]
+    }
+
+    fn span_from(&self, start: usize) -> Span {
+        self.fixed.unwrap_or(Span { file: self.file, start: start as u32, end: self.at as u32 })
+    }
+
+    fn fault<T>(&self, start: usize, message: &str) -> Result<T, Fault> {
+        Err(At { span: self.span_from(start), it: message.to_string() })
+    }
+
+    fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> &'s str {
+        let rest = self.rest();
+        let taken = &rest[..rest.find(|c| !wanted(c)).unwrap_or(rest.len())];
+        self.at += taken.len();
+        taken
+    }
+
+    fn next_char(&mut self) -> Option<char> {
+        let c = self.rest().chars().next().filter(|&c| c != '\n')?;
+        self.at += c.len_utf8();
+        Some(c)
+    }
+
+    fn at_prose(&self) -> bool {
+        let line = self.text[..self.at].rsplit('\n').next().unwrap_or("");
+        self.rest().starts_with("---") && line.trim().is_empty()
+    }
+
+    /// Skips blanks and remarks, and gives the number of line ends among them.
+    fn skip_space(&mut self) -> usize {
+        let mut lines = 0;
+        loop {
+            lines += self.take_while(char::is_whitespace).matches('\n').count();
+            if !self.rest().starts_with("--") || self.at_prose() {
+                return lines;
+            }
+            self.take_while(|c| c != '\n');
+        }
+    }
+
+    fn column(&self) -> usize {
+        self.at - self.text[..self.at].rfind('\n').map_or(0, |at| at + 1)
+    }
+
+    pub fn next_piece(&mut self) -> Option<Piecework> {
+        self.skip_space();
+        if self.rest().is_empty() {
+            return None;
+        }
+        Some(if self.at_prose() {
+            Piecework::Prose(self.prose())
+        } else {
+            Piecework::Item(self.item())
+        })
+    }
+
+    fn prose(&mut self) -> Passage {
+        let (start, mut lines) = (self.at, Vec::new());
+        loop {
+            let line = &self.take_while(|c| c != '\n')[3..];
+            lines.push(line.strip_prefix(' ').unwrap_or(line).trim_end());
+            let span = self.span_from(start);
+            if self.take_while(char::is_whitespace).matches('\n').count() != 1 || !self.at_prose() {
+                return Passage { span, prose: Some(lines.join("\n")) };
+            }
+        }
+    }
+
+    fn item(&mut self) -> Result<Vec<Token>, Fault> {
+        let indent = self.column();
+        let (mut tokens, mut depth, mut tight) = (Vec::new(), 0i32, false);
+        let mut fault = None;
+        loop {
+            match self.token(&tokens, tight) {
+                Ok(token) => {
+                    depth += i32::from(matches!(token.kind, Kind::Mark("(" | "[" | "{")));
+                    depth -= i32::from(matches!(token.kind, Kind::Mark(")" | "]" | "}")));
+                    tokens.push(token);
+                }
+                Err(found) => {
+                    fault.get_or_insert(found);
+                    self.take_while(|c| c != '\n');
+                    depth = 0;
+                }
+            }
+            let end = self.at;
+            let lines = self.skip_space();
+            tight = self.at == end;
+            if self.rest().is_empty() || lines > 0 && self.ends_item(&tokens, indent, depth, lines)
+            {
+                return fault.map_or(Ok(tokens), Err);
+            }
+        }
+    }
+
+    fn ends_item(&self, tokens: &[Token], indent: usize, depth: i32, lines: usize) -> bool {
+        let heading = match tokens {
+            [_, Token { kind: Kind::Mark(":"), .. }, ..] => true,
+            [Token { kind: Kind::Ident(first), .. }, _] => first == "system",
+            _ => false,
+        };
+        // A bracket left open by mistake must not swallow the rest of the chapter.
+        let closed = depth <= 0 || lines > 1 || is_rule_name(chunk(self.rest()));
+        heading || self.at_prose() || self.column() <= indent && closed
+    }
+
+    /// What the tokens so far make of the next one: a name, a regular expression, or neither.
+    fn token(&mut self, before: &[Token], tight: bool) -> Result<Token, Fault> {
+        let start = self.at;
+        let is = |token: &Token, words: &[&str]| matches!(&token.kind, Kind::Ident(word) if words.contains(&word.as_str()));
+        let prefix = before.iter().take_while(|token| is(token, &["replace", "either"])).count();
+        let before = &before[prefix..];
+        let lexical = before.first().is_some_and(|first| is(first, &["token", "skip"]))
+            && before.get(1).map_or(!tight, |second| matches!(second.kind, Kind::RuleName(_)));
+        let removal = before.first().is_some_and(|first| is(first, &["remove"]))
+            && before.get(1).map_or(!tight, |second| matches!(second.kind, Kind::RuleName(_)));
+        let name = before.is_empty() && is_rule_name(chunk(self.rest()));
+        let kind = if name || removal || lexical && before.len() == 1 {
+            Kind::RuleName(self.take_while(|c| !c.is_whitespace()).to_string())
+        } else if lexical
+            && self.rest().starts_with('/')
+            && (before.len() == 2 || before.last().is_some_and(|last| is(last, &["before"])))
+        {
+            self.regex()?
+        } else {
+            self.plain_token()?
+        };
+        Ok(Token { kind, span: self.span_from(start), tight })
+    }
+
+    fn plain_token(&mut self) -> Result<Kind, Fault> {
+        let (start, rest) = (self.at, self.rest());
+        if let Some(mark) = MARKS.iter().find(|&mark| rest.starts_with(mark)) {
+            self.at += mark.len();
+            return Ok(Kind::Mark(mark));
+        }
+        if rest.starts_with(|c: char| c.is_ascii_digit()) {
+            return Ok(self.number());
+        }
+        if rest.starts_with(is_identifier) {
+            return Ok(Kind::Ident(self.take_while(is_identifier).to_string()));
+        }
+        match self.next_char() {
+            Some('"') => self.text_pieces(start).map(Kind::Text),
+            Some('\'') => {
+                Ok(Kind::Quoted(Quotation { text: self.quoted(start, '\'')?, is_name: false }))
+            }
+            Some('`') => {
+                Ok(Kind::Quoted(Quotation { text: self.quoted(start, '`')?, is_name: true }))
+            }
+            Some(c) => self.fault(start, &unexpected(c)),
+            None => self.fault(start, "the line ends too soon"),
+        }
+    }
+
+    fn number(&mut self) -> Kind {
+        let start = self.at;
+        self.take_while(|c| c.is_ascii_digit());
+        for openers in [&["."][..], &["e-", "e+", "e", "E-", "E+", "E"]] {
+            let digits = |rest: &&str| rest.starts_with(|c: char| c.is_ascii_digit());
+            if let Some(rest) =
+                openers.iter().filter_map(|o| self.rest().strip_prefix(o)).find(digits)
+            {
+                self.at = self.text.len() - rest.len();
+                self.take_while(|c| c.is_ascii_digit());
+            }
+        }
+        Kind::Number(self.text[start..self.at].to_string())
+    }
+
+    fn regex(&mut self) -> Result<Kind, Fault> {
+        let (start, mut regex) = (self.at, String::new());
+        self.at += 1;
+        loop {
+            match self.next_char() {
+                None => return self.fault(start, "this regular expression has no closing `/`"),
+                Some('/') => return Ok(Kind::Regex(regex)),
+                Some('\\') => match self.next_char() {
+                    Some('/') => regex.push('/'),
+                    escaped => regex.extend(['\\'].into_iter().chain(escaped)),
+                },
+                Some(c) => regex.push(c),
+            }
+        }
+    }
+
+    fn quoted(&mut self, start: usize, quote: char) -> Result<String, Fault> {
+        let mut text = String::new();
+        loop {
+            match self.next_char() {
+                None => return self.fault(start, &format!("this word has no closing {quote}")),
+                Some(c) if c == quote => return Ok(text),
+                Some('\\') => text.push(self.escape()?),
+                Some(c) => text.push(c),
+            }
+        }
+    }
+
+    fn text_pieces(&mut self, start: usize) -> Result<Vec<Piece>, Fault> {
+        let (mut pieces, mut plain) = (Vec::new(), String::new());
+        // A brace that no expression follows is itself, so `"{"` can be a literal of a grammar.
+        let opens_code =
+            |rest: &str| rest.starts_with(|c: char| is_identifier(c) || "([-'`~$".contains(c));
+        loop {
+            match self.next_char() {
+                None => return self.fault(start, "this text has no closing quote"),
+                Some('"') => break,
+                Some('\\') => plain.push(self.escape()?),
+                Some('{') if opens_code(self.rest()) => {
+                    pieces.extend(
+                        (!plain.is_empty()).then(|| Piece::Plain(std::mem::take(&mut plain))),
+                    );
+                    self.texts_open += 1;
+                    let code = self.code();
+                    self.texts_open -= 1;
+                    pieces.push(Piece::Code(code?));
+                }
+                Some(c) => plain.push(c),
+            }
+        }
+        pieces.extend((!plain.is_empty() || pieces.is_empty()).then_some(Piece::Plain(plain)));
+        Ok(pieces)
+    }
+
+    fn code(&mut self) -> Result<Vec<Token>, Fault> {
+        let (open, mut tokens) = (self.at - 1, Vec::new());
+        while self.texts_open <= DEEPEST_TEXT {
+            let tight = self.take_while(|c| c == ' ').is_empty();
+            let start = self.at;
+            match self.plain_token() {
+                Ok(Kind::Mark("}")) => return Ok(tokens),
+                Ok(kind) => tokens.push(Token { kind, span: self.span_from(start), tight }),
+                Err(_) => break,
+            }
+        }
+        self.fault(open, "this `{` in a text has no `}`; write `\\{` for a brace")
+    }
+
+    fn escape(&mut self) -> Result<char, Fault> {
+        let start = self.at - 1;
+        let escaped = match self.next_char() {
+            Some('n') => Some('\n'),
+            Some('t') => Some('\t'),
+            Some('r') => Some('\r'),
+            Some(c @ ('"' | '\'' | '`' | '\\' | '{' | '}')) => Some(c),
+            Some('u') if self.next_char() == Some('{') => {
+                let code = u32::from_str_radix(self.take_while(|c| c.is_ascii_hexdigit()), 16).ok();
+                code.filter(|_| self.next_char() == Some('}')).and_then(char::from_u32)
+            }
+            _ => None,
+        };
+        escaped
+            .map_or_else(|| self.fault(start, "unknown escape; write `\\\\` for a backslash"), Ok)
+    }
+}
+
+fn unexpected(c: char) -> String {
+    let replacement = match c {
+        '“' | '”' | '„' => "\"",
+        '‘' | '’' => "'",
+        '–' | '—' | '−' => "-",
+        '…' => "..",
+        '→' => "->",
+        '⇒' => "=>",
+        '#' => "--",
+        _ => {
+            return format!(
+                "the notation has no use for `{c}` (U+{:04X}) outside quotes",
+                c as u32
+            );
+        }
+    };
+    format!("the notation has no `{c}` (U+{:04X}); write `{replacement}`", c as u32)
+}

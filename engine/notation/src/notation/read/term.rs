@@ -1,0 +1,294 @@
+//! Reading patterns and expressions.
+
+use super::cursor::{Cursor, Read};
+use super::scan::{Kind, Piece};
+use crate::model::Basic;
+use crate::notation::ast::{Arg, At, Callee, Clause, Form, Labels, Quotation, Term};
+
+pub const KEYWORDS: &[&str] =
+    &["if", "then", "else", "where", "do", "for", "in", "is", "at", "and", "or", "not", "success"];
+
+/// Binary operators, loosest first.
+const LEVELS: &[&[(&str, Basic)]] = &[
+    &[
+        ("==", Basic::Equal),
+        ("!=", Basic::NotEqual),
+        ("<", Basic::Less),
+        ("<=", Basic::LessOrEqual),
+        (">", Basic::Greater),
+        (">=", Basic::GreaterOrEqual),
+    ],
+    &[("++", Basic::Append)],
+    &[("+", Basic::Add), ("-", Basic::Subtract)],
+    &[("*", Basic::Multiply), ("/", Basic::Divide)],
+];
+
+pub fn is_capitals(word: &str) -> bool {
+    word.starts_with(char::is_uppercase) && !word.contains(char::is_lowercase)
+}
+
+impl Cursor<'_> {
+    pub fn term(&mut self) -> Read<Term> {
+        let term = self.nested(|this| this.chain("at", Self::disjunction, Form::Placed))?;
+        // In `@f(x) at t`, it is the placed tree that stands at the pivotal node.
+        Ok(match term.it {
+            Form::Placed(tree, at) => match *tree {
+                At { it: Form::Pivot(tree), .. } => {
+                    let placed = At { span: term.span, it: Form::Placed(tree, at) };
+                    At { span: term.span, it: Form::Pivot(placed.into()) }
+                }
+                tree => At { span: term.span, it: Form::Placed(tree.into(), at) },
+            },
+            _ => term,
+        })
+    }
+
+    fn chain(
+        &mut self,
+        keyword: &str,
+        operand: fn(&mut Self) -> Read<Term>,
+        form: fn(Box<Term>, Box<Term>) -> Form,
+    ) -> Read<Term> {
+        let start = self.span();
+        let mut left = operand(self)?;
+        while self.eat(keyword) {
+            self.deepen()?;
+            let right = operand(self)?;
+            left = self.since(start, form(left.into(), right.into()));
+        }
+        Ok(left)
+    }
+
+    fn disjunction(&mut self) -> Read<Term> {
+        self.chain("or", |this| this.chain("and", Self::negation, Form::And), Form::Or)
+    }
+
+    fn negation(&mut self) -> Read<Term> {
+        let start = self.span();
+        if self.keyword() == Some("not") {
+            self.advance();
+            let operand = self.nested(Self::negation)?;
+            return Ok(self.since(start, Form::Not(operand.into())));
+        }
+        let left = self.binary(0)?;
+        if !self.eat("is") {
+            return Ok(left);
+        }
+        let pattern = self.pattern()?;
+        Ok(self.since(start, Form::Is(left.into(), pattern.into())))
+    }
+
+    fn binary(&mut self, level: usize) -> Read<Term> {
+        let Some(operators) = LEVELS.get(level) else { return self.pattern() };
+        let start = self.span();
+        let mut left = self.binary(level + 1)?;
+        while let Some(&(_, operator)) = operators.iter().find(|(mark, _)| self.sees(mark)) {
+            self.advance();
+            self.deepen()?;
+            let right = self.binary(level + 1)?;
+            left = self.since(start, Form::Operator(operator, vec![left, right]));
+        }
+        Ok(left)
+    }
+
+    /// A term with no binary operator outside brackets and payloads.
+    pub fn pattern(&mut self) -> Read<Term> {
+        let start = self.span();
+        let form = if self.eat("-") {
+            match self.nested(Self::pattern)? {
+                At { it: Form::Number(digits), .. } if !digits.starts_with('-') => {
+                    Form::Number(format!("-{digits}"))
+                }
+                operand => Form::Operator(Basic::Negate, vec![operand]),
+            }
+        } else if self.eat("~>") {
+            Form::Pointer(self.nested(Self::pattern)?.into())
+        } else if self.eat("@") {
+            Form::Pivot(self.nested(Self::pattern)?.into())
+        } else if self.word().is_some() && self.ahead(1) == Some(&Kind::Mark(":")) {
+            let name = self.ident()?;
+            self.advance();
+            Form::Named(name, self.nested(Self::pattern)?.into())
+        } else {
+            return self.labelled();
+        };
+        Ok(self.since(start, form))
+    }
+
+    fn label_word(&self) -> Option<&str> {
+        self.word().filter(|word| !KEYWORDS.contains(word) && !self.stop_words.contains(word))
+    }
+
+    fn labelled(&mut self) -> Read<Term> {
+        let start = self.span();
+        let mut term = self.indexed()?;
+        if self.sees("|") && !self.bar_ends {
+            let mut choices = vec![term];
+            while self.eat("|") {
+                choices.push(self.indexed()?);
+            }
+            term = self.since(start, Form::Either(choices));
+        }
+        let mut labels = Labels::default();
+        while labels.control.is_none() {
+            let borne = !self.eat("!");
+            match self.label_word() {
+                Some(word) if is_capitals(word) && borne => labels.control = Some(self.ident()?),
+                Some(_) if self.is_tight(1, "(") => return self.expected("`,` or an operator"),
+                Some(_) => labels.marks.push((self.ident()?, borne)),
+                None if borne => break,
+                None => return self.expected("a mark"),
+            }
+        }
+        if labels.control.is_some() && self.sees_payload() {
+            labels.payload = Some(self.term()?);
+        }
+        if labels == Labels::default() {
+            return Ok(term);
+        }
+        Ok(self.since(start, Form::Labelled(term.into(), labels.into())))
+    }
+
+    fn sees_payload(&self) -> bool {
+        match self.peek() {
+            Some(Kind::Ident(word)) => {
+                word == "not" || self.label_word().is_some() || self.keyword().is_none()
+            }
+            Some(Kind::Mark(mark)) => ["(", "[", "-", "~>", "$"].contains(mark),
+            other => other.is_some(),
+        }
+    }
+
+    fn indexed(&mut self) -> Read<Term> {
+        let start = self.span();
+        let form = self.primary()?;
+        let mut term = self.since(start, form);
+        while self.is_tight(0, "[") {
+            self.advance();
+            self.deepen()?;
+            let index = self.enclosed("]", Self::term)?;
+            term = self.since(start, Form::Operator(Basic::Child, vec![term, index]));
+        }
+        Ok(term)
+    }
+
+    fn primary(&mut self) -> Read<Form> {
+        let (span, keyword) = (self.span(), self.keyword());
+        if keyword.is_some_and(|word| word != "if" && KEYWORDS.contains(&word)) {
+            return self.expected("a tree or an expression (a keyword is a word only in quotes)");
+        }
+        let Some(kind) = self.peek() else { return self.expected("a tree or an expression") };
+        if matches!(kind, Kind::Mark(mark) if !["(", "[", "$"].contains(mark)) {
+            return self.expected("a tree or an expression");
+        }
+        self.advance();
+        let (callee, bare) = match kind {
+            Kind::Ident(_) if keyword == Some("if") => return self.conditional(),
+            Kind::Ident(word) if word == "ERROR" => return self.error(),
+            Kind::Ident(word) if word == "_" => (Callee::Wild, Form::Wild),
+            Kind::Ident(word) => (Callee::Ident(word.clone()), Form::Ident(word.clone())),
+            Kind::Quoted(word) => (Callee::Quoted(word.clone()), Form::Quoted(word.clone())),
+            Kind::Number(digits) => return Ok(Form::Number(digits.clone())),
+            Kind::Text(pieces) => return self.text(pieces, span),
+            Kind::Mark("(") => return Ok(self.enclosed(")", Self::term)?.it),
+            Kind::Mark("[") => {
+                let list = At { span, it: Callee::Quoted(Quotation::list()) };
+                return Ok(Form::Apply(list, self.arguments("]")?));
+            }
+            Kind::Mark(_) => {
+                let callee = Callee::Param(self.ident()?.it);
+                (callee.clone(), Form::Apply(At { span, it: callee }, Vec::new()))
+            }
+            Kind::RuleName(_) | Kind::Regex(_) => return self.expected("a tree or an expression"),
+        };
+        if !self.is_tight(0, "(") {
+            return Ok(bare);
+        }
+        let callee = self.since(span, callee);
+        self.advance();
+        Ok(Form::Apply(callee, self.arguments(")")?))
+    }
+
+    fn conditional(&mut self) -> Read<Form> {
+        let condition = self.term()?;
+        self.expect("then")?;
+        let then = self.term()?;
+        self.expect("else")?;
+        Ok(Form::If([condition, then, self.term()?].into()))
+    }
+
+    fn error(&mut self) -> Read<Form> {
+        let message = self.nested(Self::disjunction)?;
+        let at = if self.eat("at") { Some(self.nested(Self::disjunction)?.into()) } else { None };
+        Ok(Form::Error(message.into(), at))
+    }
+
+    fn text(&self, pieces: &[Piece], span: coppice_base::source::Span) -> Read<Form> {
+        if let [Piece::Plain(text)] = pieces {
+            return Ok(Form::Text(text.clone()));
+        }
+        let term = |piece: &Piece| match piece {
+            Piece::Plain(text) => Ok(At { span, it: Form::Text(text.clone()) }),
+            Piece::Code(tokens) => {
+                let mut cursor = Cursor::new(tokens);
+                cursor.depth = self.depth;
+                let term = cursor.term()?;
+                cursor.end().map(|()| term)
+            }
+        };
+        pieces.iter().map(term).collect::<Read<_>>().map(Form::Interpolated)
+    }
+
+    fn arguments(&mut self, close: &str) -> Read<Vec<Arg>> {
+        self.enclosed(close, |this| {
+            let mut arguments = Vec::new();
+            while !this.sees(close) {
+                arguments.push(this.argument()?);
+                if !this.sees(close) && !this.eat(",") {
+                    return this.expected(&format!("`,` or `{close}`"));
+                }
+            }
+            Ok(arguments)
+        })
+    }
+
+    fn argument(&mut self) -> Read<Arg> {
+        let span = self.span();
+        if self.eat("..") {
+            return Ok(Arg::Run(At { span, it: Form::Wild }));
+        }
+        let term = self.term()?;
+        if let Form::Apply(At { it: Callee::Quoted(word), .. }, inner) = &term.it
+            && word.is_list()
+            && let [Arg::One(position)] = &inner[..]
+            && self.eat(":")
+        {
+            return Ok(Arg::Position(position.clone(), self.term()?));
+        }
+        Ok(match () {
+            () if self.eat("..") => Arg::Run(term),
+            () if self.sees("for") || self.sees("if") || self.sees("where") => {
+                Arg::Each(term, self.clauses(&["for", "if", "where"])?)
+            }
+            () => Arg::One(term),
+        })
+    }
+
+    pub fn clauses(&mut self, allowed: &[&str]) -> Read<Vec<Clause>> {
+        let mut clauses = Vec::new();
+        while let Some(word) = self.word().filter(|word| allowed.contains(word)) {
+            self.advance();
+            clauses.push(match word {
+                "if" => Clause::If(self.term()?),
+                "do" => Clause::Do(self.term()?),
+                "success" => Clause::Success(self.ident()?),
+                _ => {
+                    let pattern = self.pattern()?;
+                    self.expect(if word == "for" { "in" } else { "=" })?;
+                    (if word == "for" { Clause::For } else { Clause::Where })(pattern, self.term()?)
+                }
+            });
+        }
+        Ok(clauses)
+    }
+}
