@@ -9,7 +9,7 @@ use coppice_base::failure::nearest;
 use coppice_engine::{Failure, Limits, Reader};
 use serde::Deserialize;
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::time::Duration;
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
@@ -27,7 +27,7 @@ pub struct Adapter {
     #[serde(default)]
     build: Vec<Words>,
     command: Words,
-    file: Option<String>,
+    file: Option<CaseFile>,
     timeout: Option<f64>,
     #[serde(default)]
     program: Program,
@@ -41,6 +41,8 @@ pub struct Adapter {
     /// Cases that are known to fail, each with the reason.
     #[serde(default)]
     pub known: BTreeMap<String, String>,
+    #[serde(skip)]
+    path: Option<PathBuf>,
     /// The folder that paths in its commands start from.
     #[serde(skip)]
     home: Option<PathBuf>,
@@ -87,19 +89,43 @@ impl TryFrom<String> for Words {
     }
 }
 
+/// The name of the program's file, which must lie within the case's folder.
+#[derive(Deserialize)]
+#[serde(try_from = "String")]
+struct CaseFile(String);
+
+impl TryFrom<String> for CaseFile {
+    type Error = &'static str;
+
+    fn try_from(text: String) -> Result<CaseFile, Self::Error> {
+        let path = Path::new(&text);
+        let stays = |part| matches!(part, Component::Normal(_) | Component::CurDir);
+        if !path.components().all(stays) {
+            return Err(
+                "`file` must stay within the case's folder: give a relative path with no `..`",
+            );
+        }
+        if path.file_name().is_none() || text.ends_with(['/', '.']) {
+            return Err("`file` must name a file");
+        }
+        Ok(CaseFile(text))
+    }
+}
+
 impl Adapter {
     /// The names of those that ship.
     pub fn built_in() -> Vec<&'static str> {
-        stored::embedded("adapters/").map(|(file, _)| file.trim_end_matches(".toml")).collect()
+        stored::embedded(Some(&stored::ADAPTERS)).map(|(name, _)| name).collect()
     }
 
     /// The adapter in this file, or else the built-in one of this name.
     pub fn find(name: &str, reader: &Reader) -> Result<Adapter, Failure> {
         let path = Path::new(name);
-        let built_in = stored::embedded("adapters/").find(|a| a.0 == format!("{name}.toml"));
+        let built_in = stored::embedded(Some(&stored::ADAPTERS)).find(|(own, _)| *own == name);
         let mut adapter: Adapter = match built_in {
-            Some((file, bytes)) => stored::parse(&stored::source(file, bytes)?)?,
+            Some((_, bytes)) => stored::parse(&stored::source(&format!("{name}.toml"), bytes)?)?,
             None if path.is_file() || name.contains(['/', '.']) => Adapter {
+                path: Some(path.to_path_buf()),
                 home: std::path::absolute(path)?.parent().map(Path::to_path_buf),
                 ..stored::parse(&reader.file(path)?)?
             },
@@ -119,6 +145,22 @@ impl Adapter {
             self.name = command.to_string();
         }
         Ok(self)
+    }
+
+    /// Its file, unless it is built in.
+    pub fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
+    }
+
+    /// The files that its commands name, such as the implementation's script.
+    pub fn named_files(&self) -> impl Iterator<Item = PathBuf> {
+        let paths =
+            self.words().filter_map(|word| Some(self.home.as_ref()?.join(split_flag(word).1)));
+        paths.filter(|path| path.is_file())
+    }
+
+    fn words(&self) -> impl Iterator<Item = &String> {
+        self.build.iter().chain([&self.command]).flat_map(|step| &step.0)
     }
 
     /// Why the case cannot be put to this implementation.
@@ -147,9 +189,11 @@ impl Adapter {
         limits: &Limits,
     ) -> Result<Behaviour, Failure> {
         let folder = tempfile::Builder::new().prefix("coppice-case").tempdir()?;
-        let file = self.file.clone().unwrap_or(format!("program{extension}"));
+        let file = self.file.as_ref().map_or(format!("program{extension}"), |file| file.0.clone());
         let program = self.program.adapt(&case.program);
-        std::fs::write(folder.path().join(&file), &program)?;
+        write_with_folders(&folder.path().join(&file), &program).map_err(|error| {
+            stored::unusable(format!("{}: cannot write its `file`, {file}: {error}", self.name))
+        })?;
         let own = self.timeout.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
         let time = limits.timeout.or(own).unwrap_or(DEFAULT_TIMEOUT);
         let bounds = Bounds { time, output: OUTPUT_CAP + case.output.len(), limits };
@@ -165,8 +209,7 @@ impl Adapter {
                 return Ok(self.interpret(done, step, &program, time));
             }
         }
-        let mut words = self.build.iter().chain([&self.command]).flat_map(|step| &step.0);
-        let named = self.file.is_some() || words.any(|word| word.contains("{}"));
+        let named = self.file.is_some() || self.words().any(|word| word.contains("{}"));
         let input = if named { case.input.clone() } else { program.clone() + &case.input };
         Ok(self.interpret(run(&self.command, &input)?, &self.command, &program, time))
     }
@@ -176,8 +219,7 @@ impl Adapter {
         if word.contains("{}") {
             return word.replace("{}", file);
         }
-        let start = word.find('=').filter(|_| word.starts_with('-')).map_or(0, |at| at + 1);
-        let (flag, path) = word.split_at(start);
+        let (flag, path) = split_flag(word);
         let at_home = self.home.as_ref().map(|home| home.join(path));
         let found =
             at_home.filter(|p| !path.is_empty() && p.exists() && !folder.join(path).exists());
@@ -238,6 +280,16 @@ impl Program {
         let end = if text.ends_with('\n') { "" } else { "\n" };
         format!("{}{text}{end}{}", self.before, self.after)
     }
+}
+
+/// `--flag=` and what follows it; or nothing, and the whole word.
+fn split_flag(word: &str) -> (&str, &str) {
+    word.split_at(word.find('=').filter(|_| word.starts_with('-')).map_or(0, |at| at + 1))
+}
+
+fn write_with_folders(path: &Path, text: &str) -> std::io::Result<()> {
+    path.parent().map(std::fs::create_dir_all).transpose()?;
+    std::fs::write(path, text)
 }
 
 fn replaced(text: &str, rules: &[(Pattern, String)]) -> String {

@@ -1,6 +1,7 @@
 //! What suites, adapters and hints share: TOML with a version, on disk or built in.
 
 use coppice_engine::{Cause, Failure, Reader, Source};
+use include_dir::{Dir, include_dir};
 use serde::Deserialize;
 use serde::de::{DeserializeOwned, Deserializer, Error};
 use std::io::ErrorKind;
@@ -8,11 +9,16 @@ use std::ops::Range;
 
 pub(crate) const VERSION: u32 = 1;
 
-static EMBEDDED: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/embedded.rs"));
+pub(crate) static ADAPTERS: Dir = include_dir!("$CARGO_MANIFEST_DIR/adapters");
+pub(crate) static SUITES: Dir = include_dir!("$CARGO_MANIFEST_DIR/suites");
 
-/// The built-in files whose paths start so, each with the rest of its path.
-pub(crate) fn embedded(prefix: &str) -> impl Iterator<Item = (&'static str, &'static [u8])> {
-    EMBEDDED.iter().filter_map(move |(path, bytes)| Some((path.strip_prefix(prefix)?, *bytes)))
+/// The TOML files of a built-in folder, in order, each by its name without the extension.
+pub(crate) fn embedded(
+    folder: Option<&'static Dir>,
+) -> impl Iterator<Item = (&'static str, &'static [u8])> {
+    folder.into_iter().flat_map(Dir::files).filter_map(|file| {
+        Some((file.path().file_name()?.to_str()?.strip_suffix(".toml")?, file.contents()))
+    })
 }
 
 pub(crate) fn source(name: &str, bytes: &[u8]) -> Result<Source, Failure> {

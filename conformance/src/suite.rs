@@ -7,7 +7,7 @@ use coppice_base::reader::unreadable;
 use coppice_engine::{Failure, Reader, Source};
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, HashSet};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use toml::{Spanned, Value};
 
 #[derive(Deserialize)]
@@ -71,8 +71,17 @@ impl Case {
 
 /// The cases of a file, or of every `.toml` file within a folder.
 pub fn read(path: &Path, reader: &Reader) -> Result<Vec<Case>, Failure> {
+    let mut cases = Vec::new();
+    for file in files(path)? {
+        cases.extend(parse(&reader.file(&file)?)?);
+    }
+    Ok(cases)
+}
+
+/// The files that [`read`] reads, in order.
+pub fn files(path: &Path) -> Result<Vec<PathBuf>, Failure> {
     if !path.is_dir() {
-        return parse(&reader.file(path)?);
+        return Ok(vec![path.to_path_buf()]);
     }
     let listing = path.read_dir().map_err(|e| unreadable(&path.display().to_string(), &e))?;
     let is_suite = |entry: &std::fs::DirEntry| {
@@ -82,14 +91,16 @@ pub fn read(path: &Path, reader: &Reader) -> Result<Vec<Case>, Failure> {
     };
     let mut paths: Vec<_> = listing.flatten().filter(is_suite).map(|entry| entry.path()).collect();
     paths.sort();
-    Ok(paths.iter().map(|path| read(path, reader)).collect::<Result<Vec<_>, _>>()?.concat())
+    Ok(paths.iter().map(|path| files(path)).collect::<Result<Vec<_>, _>>()?.concat())
 }
 
 /// The suite that ships for a language; empty if there is none.
 pub fn built_in(language: &str) -> Result<Vec<Case>, Failure> {
-    let folder = format!("suites/{language}/");
-    let read = |(name, bytes)| parse(&stored::source(&format!("{folder}{name}"), bytes)?);
-    Ok(stored::embedded(&folder).map(read).collect::<Result<Vec<_>, _>>()?.concat())
+    let mut cases = Vec::new();
+    for (name, bytes) in stored::embedded(stored::SUITES.get_dir(language)) {
+        cases.extend(parse(&stored::source(&format!("suites/{language}/{name}.toml"), bytes)?)?);
+    }
+    Ok(cases)
 }
 
 fn parse(source: &Source) -> Result<Vec<Case>, Failure> {

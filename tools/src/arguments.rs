@@ -1,7 +1,8 @@
 //! The groups of arguments that commands share.
 
-use crate::console;
+use crate::files::Inputs;
 use crate::report::usage;
+use crate::signals;
 use coppice_engine::{Definition, Failure, Folder, Limits, Reader, Source};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -48,6 +49,20 @@ impl LanguageArgs {
     pub fn load(&self, program: Option<&Path>) -> Result<Definition, Failure> {
         coppice_spec::load_folder(self.folder(program)?, &self.read.reader())
     }
+
+    /// The files of the definition and its bases, and the program.
+    pub fn inputs(&self, program: Option<&Path>) -> Result<Inputs, Failure> {
+        let mut inputs = Inputs::default();
+        program.into_iter().for_each(|path| inputs.add(path, "the program"));
+        let Some(path) = &self.spec else { return Ok(inputs) };
+        let reader = self.read.reader();
+        let folder = coppice_spec::read_folder(path, &reader)?;
+        inputs.add_folder(&folder);
+        Definition::load(folder, &mut |from, name| {
+            coppice_spec::find_base(from, name, &reader).inspect(|base| inputs.add_folder(base))
+        })?;
+        Ok(inputs)
+    }
 }
 
 fn folder_for(program: Option<&Path>) -> Result<Folder, Failure> {
@@ -93,6 +108,10 @@ impl ProgramArgs {
         Ok((definition, source))
     }
 
+    pub fn inputs(&self) -> Result<Inputs, Failure> {
+        self.language.inputs(self.file.as_deref())
+    }
+
     pub fn reader(&self) -> Reader {
         self.language.read.reader()
     }
@@ -118,14 +137,20 @@ pub struct LimitArgs {
 }
 
 impl LimitArgs {
-    /// The limits, which Ctrl-C now counts among.
+    /// The limits, which Ctrl-C, SIGTERM and SIGHUP now count among.
     pub fn limits(&self) -> Limits {
+        signals::interrupt_on_termination();
+        self.prompt_limits()
+    }
+
+    /// The same with Ctrl-C alone, since a prompt outlives what interrupts an entry.
+    pub fn prompt_limits(&self) -> Limits {
         let mut limits = Limits::default();
         (limits.max_steps, limits.timeout) = (self.max_steps, self.timeout);
         limits.max_memory = self.max_memory.or(limits.max_memory).filter(|&bytes| bytes > 0);
         limits.max_digits = self.max_digits.unwrap_or(limits.max_digits);
         limits.max_nesting = self.max_nesting.map_or(limits.max_nesting, |n| n as usize);
-        limits.interrupt = Some(console::interrupt());
+        limits.interrupt = Some(signals::interrupt());
         limits
     }
 }

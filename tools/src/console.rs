@@ -1,11 +1,10 @@
-//! Standard input and output, and Ctrl-C.
+//! Standard input and output.
 
 use coppice_engine::{Failure, Limits, Reader};
 use std::cell::RefCell;
 use std::io::{self, BufRead, BufWriter, ErrorKind, IsTerminal, Read, Stdout, Write};
 use std::rc::Rc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, OnceLock};
+use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 /// Writes to standard output. Unlike `print!`, it does not panic when the pipe is closed.
@@ -16,20 +15,6 @@ pub fn print(text: &str) -> Result<(), Failure> {
 
 pub fn print_json(value: &impl serde::Serialize) -> Result<(), Failure> {
     print(&(serde_json::to_string_pretty(value).map_err(io::Error::from)? + "\n"))
-}
-
-/// A flag that Ctrl-C sets from now on. While it is set, another Ctrl-C ends the process.
-pub fn interrupt() -> Arc<AtomicBool> {
-    static FLAG: OnceLock<Arc<AtomicBool>> = OnceLock::new();
-    let register = || {
-        use signal_hook::{consts::SIGINT, flag};
-        let flag = Arc::new(AtomicBool::new(false));
-        // Without the handlers Ctrl-C still ends the process, only with no message.
-        let _ = flag::register_conditional_default(SIGINT, flag.clone())
-            .and_then(|_| flag::register(SIGINT, flag.clone()));
-        flag
-    };
-    FLAG.get_or_init(register).clone()
 }
 
 /// A program's input and output. The output is flushed before any wait for input.
@@ -75,7 +60,8 @@ impl Write for Output {
         buffer.writer.write_all(bytes)?;
         buffer.open_line = bytes.last().map_or(buffer.open_line, |&last| last != b'\n');
         if buffer.since.elapsed() > BURST {
-            (buffer.since, buffer.writes) = (Instant::now(), 0);
+            buffer.since = Instant::now();
+            buffer.writes = 0;
         }
         buffer.writes += 1;
         if buffer.is_terminal || buffer.writes <= EAGER_WRITES {

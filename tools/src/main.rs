@@ -10,6 +10,7 @@ mod explore;
 mod files;
 mod picture;
 mod report;
+mod signals;
 mod testing;
 mod trace;
 mod web;

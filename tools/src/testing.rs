@@ -1,9 +1,11 @@
 //! What `conform` and `generate` share: the implementation under test, and a progress bar.
 
-use coppice_conformance::{Adapter, Pool};
+use crate::arguments::LanguageArgs;
+use coppice_conformance::{Adapter, Pool, suite};
 use coppice_engine::{Failure, Limits, Reader};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub struct ImplementationArgs {
@@ -60,4 +62,22 @@ impl Progress {
         self.0.set_position(done as u64);
         self.0.set_message(activity.to_string());
     }
+}
+
+/// Refuses an output that is a file of the definition, of a suite or of the implementation.
+pub fn spare_inputs(
+    output: &Path,
+    language: &LanguageArgs,
+    suites: &[PathBuf],
+    adapter: Option<&Adapter>,
+) -> Result<(), Failure> {
+    let mut inputs = language.inputs(None)?;
+    for path in suites {
+        suite::files(path)?.into_iter().for_each(|file| inputs.add(file, "part of a suite"));
+    }
+    if let Some(adapter) = adapter {
+        adapter.path().into_iter().for_each(|path| inputs.add(path, "the adapter"));
+        adapter.named_files().for_each(|path| inputs.add(path, "part of the implementation"));
+    }
+    inputs.spare(output)
 }

@@ -13,6 +13,8 @@ const NEVER: usize = 1 << 20;
 /// Templates may call on one another without end.
 const DEEPEST: usize = 200;
 const LONGEST: usize = 20_000;
+/// Rules that derive no token cost nothing, so the number of phrases needs a bound of its own.
+const MOST_PHRASES: usize = 20_000;
 /// The tokens that a hole of a template may take, beyond its least.
 const HOLE_BUDGET: usize = 10;
 /// How much likelier a syntax rule is while no program has used it.
@@ -39,7 +41,14 @@ pub(super) struct Draft<'a> {
     /// The tokens of the program that the text is for, whose names are the likeliest to be valid.
     pub context: &'a [(Sym, &'a str)],
     pub text: String,
-    pub depth: usize,
+    depth: usize,
+    phrases: usize,
+}
+
+impl<'a> Draft<'a> {
+    pub fn new(rng: &'a mut Rng, used: &'a [usize], context: &'a [(Sym, &'a str)]) -> Draft<'a> {
+        Draft { rng, used, context, text: String::new(), depth: 0, phrases: 0 }
+    }
 }
 
 impl<'d> Deriver<'d> {
@@ -126,10 +135,11 @@ impl<'d> Deriver<'d> {
         spare: usize,
         draft: &mut Draft,
     ) -> Option<()> {
-        if draft.depth > DEEPEST || draft.text.len() > LONGEST {
+        if draft.depth > DEEPEST || draft.text.len() > LONGEST || draft.phrases > MOST_PHRASES {
             return None;
         }
         draft.depth += 1;
+        draft.phrases += 1;
         match self.hints.phrases.get(name).and_then(|templates| draft.rng.choice(templates)) {
             Some(template) => self.fill(template.get_ref(), symbol, spare, draft)?,
             None => self.by_the_grammar(symbol?, spare, draft)?,
@@ -179,7 +189,7 @@ impl<'d> Deriver<'d> {
     fn choose(&self, symbol: Sym, spare: usize, draft: &mut Draft) -> Option<&FlatRule> {
         let rules = self.rules[symbol].iter().map(|&index| &self.flat.rules[index]);
         let least = rules.clone().map(|rule| self.cost(rule)).min().filter(|c| c.0 < NEVER)?;
-        let is_deep = draft.depth > DEEPEST / 2;
+        let is_deep = draft.depth > DEEPEST / 2 || draft.phrases > MOST_PHRASES / 10;
         let fits = |rule: &&FlatRule| match self.cost(rule) {
             cost if is_deep => cost == least,
             (tokens, _) => tokens <= least.0 + spare,

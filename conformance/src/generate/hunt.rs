@@ -4,13 +4,13 @@ use super::program::{Bench, Program};
 use crate::adapter::Adapter;
 use crate::behaviour::{Behaviour, Ending};
 use crate::coverage::{self, Tally};
-use crate::pool::Pool;
+use crate::pool::{Pool, is_interrupted};
 use crate::report::RuleName;
 use crate::report::text::details;
 use crate::runner::{RULES_SHOWN, extension};
 use crate::stored;
 use crate::suite::Case;
-use coppice_engine::Failure;
+use coppice_engine::{Failure, Limits};
 use coppice_notation::model::RuleId;
 use serde::Serialize;
 use std::rc::Rc;
@@ -52,27 +52,19 @@ impl<'h> Hunt<'h> {
         Hunt { bench, adapter, pool, agreeing, slowest: Duration::ZERO, findings: Vec::new() }
     }
 
-    /// Runs the programs on the implementation. `goes_on` is asked before each is shrunk.
+    /// Runs the programs on the implementation, and gives those that ended before any interrupt.
     pub fn compare(
         &mut self,
-        programs: &[Rc<Program>],
-        goes_on: impl Fn(usize) -> bool,
-    ) -> Result<(), Failure> {
-        let (adapter, limits) = (self.adapter, &self.pool.limits);
-        let extension = extension(self.bench.definition.model());
-        let cases: Vec<_> = programs.iter().map(|program| &program.case).collect();
-        let quiet = Pool { jobs: self.pool.jobs, limits: limits.clone(), progress: &|_, _, _| () };
-        let results = quiet.map(
-            "programs",
-            &cases,
-            || Ok(()),
-            |(), case| {
-                let started = Instant::now();
-                Ok((adapter.run(case, extension, limits)?, started.elapsed()))
-            },
-        )?;
+        programs: Vec<Rc<Program>>,
+        most_findings: usize,
+    ) -> Result<Vec<Rc<Program>>, Failure> {
+        let adapter = self.adapter;
+        let results = self.run_all(&programs)?;
+        let mut compared = Vec::new();
         let mut disagreeing = Vec::new();
-        for (program, (got, elapsed)) in programs.iter().zip(results) {
+        for (program, result) in programs.iter().zip(results) {
+            let Some((got, elapsed)) = result else { continue };
+            compared.push(program.clone());
             if got.is_answer() {
                 self.slowest = self.slowest.max(elapsed);
             }
@@ -89,12 +81,34 @@ impl<'h> Hunt<'h> {
             };
             if let Some(known) = self.findings.iter_mut().find(holds) {
                 known.programs += 1;
-            } else if goes_on(self.findings.len()) {
+            } else if self.findings.len() < most_findings {
                 let finding = self.shrunk(program, reason, got)?;
                 self.group(finding);
             }
         }
-        Ok(())
+        Ok(compared)
+    }
+
+    fn run_all(
+        &self,
+        programs: &[Rc<Program>],
+    ) -> Result<Vec<Option<(Behaviour, Duration)>>, Failure> {
+        let adapter = self.adapter;
+        let limits = &self.pool.limits;
+        let extension = extension(self.bench.definition.model());
+        let run = |(): &(), case: &&Case| {
+            if is_interrupted(limits) {
+                return Ok(None);
+            }
+            let started = Instant::now();
+            let got = adapter.run(case, extension, limits)?;
+            // A run that was cut short is no hang.
+            Ok((!is_interrupted(limits)).then(|| (got, started.elapsed())))
+        };
+        let cases: Vec<_> = programs.iter().map(|program| &program.case).collect();
+        let quiet =
+            Pool { jobs: self.pool.jobs, limits: Limits::default(), progress: &|_, _, _| () };
+        quiet.map("programs", &cases, || Ok(()), run)
     }
 
     fn shrunk(
@@ -122,7 +136,8 @@ impl<'h> Hunt<'h> {
                 return Ok(false);
             }
             let now = self.adapter.run(&smaller.case, extension(model), &limits)?;
-            let is_same = self.adapter.objection(&smaller.case, &now).as_ref() == Some(&reason)
+            let is_same = !is_interrupted(&limits)
+                && self.adapter.objection(&smaller.case, &now).as_ref() == Some(&reason)
                 && (now.ending == got.ending || now.ending == Ending::Finished);
             if is_same {
                 got = now;

@@ -7,18 +7,19 @@ mod program;
 mod search;
 mod shrink;
 mod start;
+mod timer;
 mod token;
 mod vary;
 
 use crate::adapter::Adapter;
 use crate::behaviour::Ending;
 use crate::compare::Compare;
-use crate::coverage::own_rules;
+use crate::coverage::{Tally, own_rules};
 use crate::pool::{Pool, is_interrupted};
 use crate::spec::Spec;
 use crate::stored::{self, VERSION};
 use crate::suite::{self, Case};
-use coppice_engine::Failure;
+use coppice_engine::{Cause, Failure};
 use derive::Deriver;
 use hints::Hints;
 use hunt::{Finding, Hunt};
@@ -45,7 +46,7 @@ pub struct Plan<'p> {
     pub most_findings: usize,
 }
 
-#[derive(Serialize)]
+#[derive(Default, Serialize)]
 pub struct Generated {
     version: u32,
     language: String,
@@ -66,77 +67,90 @@ pub struct Generated {
     pub stuck: Option<(String, String)>,
     #[serde(skip)]
     compare: Compare,
+    /// What to say if there are no programs.
+    #[serde(skip)]
+    why_none: String,
 }
 
+/// Writes programs, and puts them to the plan's implementation if it has one.
 pub fn generate(spec: &Spec, plan: &Plan, pool: &Pool) -> Result<Generated, Failure> {
-    let (started, definition) = (Instant::now(), spec.load()?);
+    let generated = timer::within(plan.time, &pool.limits, |limits| {
+        let timed = Pool { limits, ..*pool };
+        generate_until_interrupted(spec, plan, &timed)
+    });
+    let interrupted = is_interrupted(&pool.limits);
+    match generated {
+        Ok(generated) if interrupted => Ok(Generated { interrupted, ..generated }),
+        Ok(Generated { programs: 0, stuck: None, why_none, .. }) => Err(stored::unusable(why_none)),
+        Err(failure) if failure.cause() == Cause::Limit && !interrupted => {
+            Err(stored::unusable("the time was up before the starting cases had run (--time)"))
+        }
+        generated => generated,
+    }
+}
+
+fn generate_until_interrupted(spec: &Spec, plan: &Plan, pool: &Pool) -> Result<Generated, Failure> {
+    let definition = spec.load()?;
     let hints = Hints::of(spec, definition.model())?;
     let bench = Bench::new(&definition, Deriver::new(definition.model(), &hints), &pool.limits);
     let start = Start::new(&bench, plan, pool)?;
     let mut search = Search::new(&bench, plan.adapter, &start, plan.seed);
     let mut hunt = plan.adapter.map(|adapter| Hunt::new(&bench, adapter, pool));
-    let has_time = || plan.time.is_none_or(|time| started.elapsed() < time);
-    let mut cases = Vec::new();
-    while has_time() && hunt.as_ref().is_none_or(|hunt| hunt.findings.len() < plan.most_findings) {
+    let mut generated = Generated::new(&bench, plan.seed, start.set_aside);
+    let mut tally = Tally::of(definition.model(), []);
+    while hunt.as_ref().is_none_or(|hunt| hunt.findings.len() < plan.most_findings) {
         let wanted = BATCH.min(plan.count - search.given);
-        let batch: Vec<_> = std::iter::from_fn(|| search.next()).take(wanted).collect();
-        let goes_on = |found: usize| found < plan.most_findings && (found == 0 || has_time());
-        match hunt.as_mut().map(|hunt| hunt.compare(&batch, goes_on)) {
-            Some(Err(failure)) if !is_interrupted(&pool.limits) => return Err(failure),
-            Some(_) => {}
-            None => cases.extend(batch.iter().map(|program| start.case_of(program))),
+        let mut batch: Vec<_> = std::iter::from_fn(|| search.next()).take(wanted).collect();
+        if generated.stuck.is_none() {
+            generated.stuck = smallest_stuck(&search)?;
         }
-        (pool.progress)("programs", search.given, plan.count);
+        match &mut hunt {
+            Some(hunt) => batch = hunt.compare(batch, plan.most_findings)?,
+            None => generated.cases.extend(batch.iter().map(|program| start.case_of(program))),
+        }
+        batch.iter().for_each(|program| tally.add(&program.run));
+        generated.programs += batch.len();
+        generated.errors += batch.iter().filter(|program| !program.is_valid()).count();
+        (pool.progress)("programs", generated.programs, plan.count);
         if batch.len() < BATCH {
             break;
         }
     }
-    let findings = hunt.map(|hunt| hunt.findings).unwrap_or_default();
-    Ok(Generated { set_aside: start.set_aside, ..summary(&search, plan.seed, cases, findings)? })
-}
-
-fn summary(
-    search: &Search,
-    seed: u64,
-    mut cases: Vec<Case>,
-    mut findings: Vec<Finding>,
-) -> Result<Generated, Failure> {
-    let (bench, model) = (search.bench, search.bench.definition.model());
-    let (stuck, interrupted) = (smallest_stuck(search)?, is_interrupted(&bench.limits));
-    if search.given == 0 && stuck.is_none() && !interrupted {
-        return Err(stored::unusable(
-            "no program that was tried is valid and writes something; \
-             give some to start from with --from, or put hints.toml beside the definition",
-        ));
-    }
-    cases.iter_mut().zip(1..).for_each(|(case, n)| case.name = format!("seed-{seed}/{n}"));
-    findings.sort_by_key(|finding| finding.case.error.is_some());
-    findings.iter_mut().zip(1..).for_each(|(finding, number)| finding.name(seed, number));
-    Ok(Generated {
-        version: VERSION,
-        language: model.name.clone(),
-        seed,
-        programs: search.given,
-        errors: search.errors,
-        fired: own_rules(model).filter(|&rule| search.used[rule] > 0).count(),
-        rules: own_rules(model).count(),
-        set_aside: 0,
-        interrupted,
-        cases,
-        findings,
-        stuck,
-        compare: bench.deriver.hints.compare,
-    })
+    generated.fired = generated.rules - tally.coverage(definition.model()).unfired.len();
+    generated.findings.extend(hunt.into_iter().flat_map(|hunt| hunt.findings));
+    generated.why_none = search.why_none();
+    generated.name_cases();
+    Ok(generated)
 }
 
 fn smallest_stuck(search: &Search) -> Result<Option<(String, String)>, Failure> {
-    let shortest = search.stuck.as_ref();
+    let Some(start) = &search.stuck else { return Ok(None) };
     let is_stuck = |program: &program::Program| Ok(program.run.behaviour.ending == Ending::Stuck);
-    let shrink = |start| search.bench.shrink(start, Instant::now() + STUCK_SHRINKING, is_stuck);
-    Ok(shortest.map(shrink).transpose()?.map(|p| (p.case.program, p.run.behaviour.message)))
+    let smallest = search.bench.shrink(start, Instant::now() + STUCK_SHRINKING, is_stuck)?;
+    Ok(Some((smallest.case.program, smallest.run.behaviour.message)))
 }
 
 impl Generated {
+    fn new(bench: &Bench, seed: u64, set_aside: usize) -> Generated {
+        let model = bench.definition.model();
+        Generated {
+            version: VERSION,
+            language: model.name.clone(),
+            seed,
+            rules: own_rules(model).count(),
+            set_aside,
+            compare: bench.deriver.hints.compare,
+            ..Generated::default()
+        }
+    }
+
+    fn name_cases(&mut self) {
+        let seed = self.seed;
+        self.cases.iter_mut().zip(1..).for_each(|(case, n)| case.name = format!("seed-{seed}/{n}"));
+        self.findings.sort_by_key(|finding| finding.case.error.is_some());
+        self.findings.iter_mut().zip(1..).for_each(|(finding, n)| finding.name(seed, n));
+    }
+
     /// The programs, or else the disagreements, as a suite; `None` if there are none.
     pub fn suite(&self) -> Option<String> {
         let plain = self.cases.iter().map(|case| (case.clone(), String::new()));

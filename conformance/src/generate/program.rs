@@ -22,6 +22,7 @@ const MOST_OUTPUT: usize = 4000;
 /// Only a safeguard: the limits above come first, and are the same on every machine.
 const LONGEST: Duration = Duration::from_secs(5);
 
+#[derive(Clone)]
 pub(super) struct Program {
     /// With the reference's answer.
     pub case: Case,

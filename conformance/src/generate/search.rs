@@ -22,6 +22,8 @@ const FRESH_RIVALS: usize = 8;
 const LONGEST_TEXT: usize = 6000;
 /// At most one program in this many ends in an error.
 const ERROR_SHARE: usize = 4;
+/// The search gives up once this many programs have stuck or met a limit, and none has ended.
+const HOPELESS: usize = 50;
 /// The most tokens in a program that is derived afresh, beyond its least.
 const SPARE: usize = 60;
 
@@ -44,6 +46,11 @@ pub(super) struct Search<'s> {
     pub errors: usize,
     /// The shortest program on which the definition is at fault.
     pub stuck: Option<Program>,
+    /// The shortest program that met a limit.
+    endless: Option<Program>,
+    /// How many programs ran to an end or an error, and how many did not.
+    answered: usize,
+    unanswered: usize,
 }
 
 /// What a candidate must do to be given out.
@@ -76,6 +83,9 @@ impl<'s> Search<'s> {
             given: 0,
             errors: 0,
             stuck: None,
+            endless: None,
+            answered: 0,
+            unanswered: 0,
         };
         start.programs.iter().for_each(|program| search.keep(program.clone()));
         search.unvaried = (0..search.corpus.len()).collect();
@@ -93,8 +103,32 @@ impl<'s> Search<'s> {
         Some(found)
     }
 
+    /// Why no program has been given out, or none compared.
+    pub fn why_none(&self) -> String {
+        let advice = "give some to start from with --from, or put hints.toml beside the definition";
+        match &self.endless {
+            _ if self.given > 0 => {
+                "the time was up before any program was compared (--time)".into()
+            }
+            Some(Program { case, run, .. }) if self.answered == 0 => format!(
+                "the runs never end: every program that was tried met a limit, as this one did:\n{}{}",
+                case.program, run.headline
+            ),
+            _ if is_interrupted(&self.bench.limits) => {
+                format!("the time was up before a valid program was found (--time); {advice}")
+            }
+            _ => format!("no program that was tried is valid and writes something; {advice}"),
+        }
+    }
+
     fn best_for_an_aim(&mut self) -> Option<Program> {
-        let (aim, limits) = (self.aim(), &self.bench.limits);
+        let limits = &self.bench.limits;
+        let is_hopeless =
+            self.corpus.is_empty() && self.answered == 0 && self.unanswered >= HOPELESS;
+        if is_hopeless || is_interrupted(limits) {
+            return None;
+        }
+        let aim = self.aim();
         let rivals = if matches!(aim, Aim::Fresh) { FRESH_RIVALS } else { RIVALS };
         let tries = (0..CANDIDATES).take_while(|_| !is_interrupted(limits));
         let meeting = tries.filter_map(|_| self.candidate(&aim).filter(|p| self.meets(p, &aim)));
@@ -144,8 +178,7 @@ impl<'s> Search<'s> {
         let Aim::Keep(parent, _) = aim else {
             let start = bench.deriver.flat.nonterminal(bench.definition.model().grammar.start);
             let spare = rng.usize(..=SPARE);
-            let mut draft =
-                Draft { rng, used: &self.used, context: &[], text: String::new(), depth: 0 };
+            let mut draft = Draft::new(rng, &self.used, &[]);
             bench.deriver.derive(start, spare, &mut draft)?;
             let text = draft.text;
             return self.try_out(&text, "");
@@ -160,15 +193,27 @@ impl<'s> Search<'s> {
             return None;
         }
         let program = self.bench.run(text, input);
-        if program.run.behaviour.ending == Ending::Stuck {
-            let both = self.stuck.take().into_iter().chain([program]);
-            self.stuck = both.min_by_key(|program| program.case.program.len());
+        if !program.run.behaviour.is_answer() {
+            self.set_aside(program);
             return None;
         }
+        self.answered += 1;
         let is_fair = |adapter: &Adapter| {
             adapter.excuse(&program.case).is_none() && self.start.decision(&program).is_none()
         };
         (program.has_answer() && self.adapter.is_none_or(is_fair)).then_some(program)
+    }
+
+    fn set_aside(&mut self, program: Program) {
+        let shortest = match program.run.behaviour.ending {
+            Ending::Stuck => &mut self.stuck,
+            _ if is_interrupted(&self.bench.limits) => return,
+            _ => &mut self.endless,
+        };
+        self.unanswered += 1;
+        self.seen.insert(bare(&program.case.program));
+        let both = shortest.take().into_iter().chain([program]);
+        *shortest = both.min_by_key(|program| program.case.program.len());
     }
 
     fn meets(&self, program: &Program, aim: &Aim) -> bool {

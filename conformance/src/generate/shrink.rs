@@ -2,6 +2,7 @@
 
 use super::program::{Bench, Program};
 use super::vary::holds;
+use crate::pool::is_interrupted;
 use coppice_engine::Failure;
 use coppice_grammar::outline::Phrase;
 use std::cmp::Reverse;
@@ -23,8 +24,9 @@ impl Bench<'_> {
         deadline: Instant,
         mut shows: impl FnMut(&Program) -> Result<bool, Failure>,
     ) -> Result<Program, Failure> {
-        let mut best = self.run(&start.case.program, &start.case.input);
+        let mut best = start.clone();
         let (mut tried, mut failed) = (HashSet::new(), HashSet::new());
+        let has_time = || Instant::now() < deadline && !is_interrupted(&self.limits);
         'smaller: loop {
             let text = &best.case.program;
             let mut cuts = self.cuts(&best);
@@ -33,7 +35,7 @@ impl Bench<'_> {
             cuts.sort_by_cached_key(|cut| {
                 (failed.contains(&key(cut)), Reverse(cut.0.len() - cut.1.len()))
             });
-            for cut in cuts.iter().take_while(|_| Instant::now() < deadline) {
+            for cut in cuts.iter().take_while(|_| has_time()) {
                 let smaller = tidied(&self.replaced(text, cut.0.clone(), cut.1));
                 if smaller.len() + 1 >= text.len() || !tried.insert(smaller.clone()) {
                     continue;

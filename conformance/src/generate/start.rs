@@ -3,7 +3,7 @@
 use super::Plan;
 use super::program::{Bench, Program};
 use crate::adapter::Adapter;
-use crate::pool::Pool;
+use crate::pool::{Pool, is_interrupted};
 use crate::runner::extension;
 use crate::suite::Case;
 use coppice_engine::Failure;
@@ -29,8 +29,8 @@ impl Start {
             None => Ok(case.decision.is_none()),
         };
         let firm = pool.map("starting cases", &cases, || Ok(()), is_firm)?;
-        let programs: Vec<_> =
-            cases.iter().map(|c| Rc::new(bench.run(&c.program, &c.input))).collect();
+        let in_time = cases.iter().take_while(|_| !is_interrupted(&bench.limits));
+        let programs: Vec<_> = in_time.map(|c| Rc::new(bench.run(&c.program, &c.input))).collect();
         let all = || cases.iter().zip(&programs).zip(&firm).map(|((c, p), firm)| (c, p, *firm));
         let mut open = BTreeMap::new();
         for (case, program, _) in all().filter(|(.., firm)| !firm) {

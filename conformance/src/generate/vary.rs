@@ -24,7 +24,7 @@ impl Bench<'_> {
         let context: Vec<_> = tokens.map(|token| (token.symbol, program.text(token))).collect();
         let phrase = self.any_phrase(phrases, rng)?;
         let (spare, change) = (rng.usize(..=SPARE), rng.u8(..10));
-        let mut draft = Draft { rng, used, context: &context, text: String::new(), depth: 0 };
+        let mut draft = Draft::new(rng, used, &context);
         match change {
             0..4 => deriver.derive(phrase.symbol, spare, &mut draft)?,
             4..7 => deriver.wrap(phrase.symbol, program.text(phrase), spare, &mut draft)?,

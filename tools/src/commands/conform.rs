@@ -2,7 +2,7 @@
 
 use crate::arguments::{LanguageArgs, LimitArgs};
 use crate::report::{self, Status, usage};
-use crate::testing::{ImplementationArgs, Progress};
+use crate::testing::{ImplementationArgs, Progress, spare_inputs};
 use crate::{console, files};
 use coppice_conformance::report::Report;
 use coppice_conformance::suite::{self, Case};
@@ -89,6 +89,9 @@ pub fn run(mut args: Args) -> Result<Status, Failure> {
             args.language.lang.or(adapter.as_ref().and_then(|a| a.language.clone()));
     }
     let batches = args.select(args.batches(adapter.as_ref())?)?;
+    for output in args.reports.paths()? {
+        spare_inputs(output, &args.language, &args.suites, adapter.as_ref())?;
+    }
     let progress = Progress::new();
     let show = |activity: &str, done, total| progress.show(activity, done, total);
     let pool = args.implementation.pool(args.limits.limits(), &show);
@@ -180,6 +183,18 @@ fn by_language(cases: Vec<Case>, reader: &Reader) -> Result<Vec<Batch>, Failure>
 }
 
 impl ReportArgs {
+    fn paths(&self) -> Result<Vec<&PathBuf>, Failure> {
+        let paths: Vec<_> = self.junit.iter().chain(&self.html).collect();
+        let is_same = |a, b| {
+            std::path::absolute(a).ok() == std::path::absolute(b).ok()
+                || Path::is_file(a) && same_file::is_same_file(a, b).is_ok_and(|same| same)
+        };
+        match paths[..] {
+            [a, b] if is_same(a, b) => Err(usage("--junit and --html name the same file")),
+            _ => Ok(paths),
+        }
+    }
+
     /// A closed pipe loses no file, and a file that cannot be written loses no result.
     fn write(&self, report: &Report) -> Result<(), Failure> {
         let shown = match self {

@@ -21,12 +21,13 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<Status, Failure> {
     let page = doc::page(args.language.load(None)?.model());
-    match args.output.filter(|path| path != Path::new("-")) {
-        Some(folder) if folder.is_dir() || folder.to_string_lossy().ends_with('/') => {
-            files::write(&folder.join("index.html"), page.as_bytes())?;
-        }
-        Some(file) => files::write(&file, page.as_bytes())?,
-        None => console::print(&page)?,
+    let Some(mut path) = args.output.filter(|path| path != Path::new("-")) else {
+        return console::print(&page).map(|()| Status::Success);
+    };
+    if path.is_dir() || path.to_string_lossy().ends_with('/') {
+        path.push("index.html");
     }
+    args.language.inputs(None)?.spare(&path)?;
+    files::write(&path, page.as_bytes())?;
     Ok(Status::Success)
 }

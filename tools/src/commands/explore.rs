@@ -42,7 +42,9 @@ const LONGEST_FORCED: usize = 24;
 
 pub fn run(args: Args) -> Result<Status, Failure> {
     let (definition, program) = &args.program.load()?;
-    super::trace::refuse_to_overwrite(args.graph.as_deref(), args.program.file.as_deref())?;
+    if let Some(path) = &args.graph {
+        args.program.inputs()?.spare(path)?;
+    }
     let (limits, model) = (args.limits.limits(), definition.model());
     let input = &mut console::streams(&args.program.reader(), &limits).0;
     let exploration = explore(definition, program, &limits, input, args.max_states)?;

@@ -2,7 +2,7 @@
 
 use crate::arguments::{self, LanguageArgs, LimitArgs};
 use crate::report::{self, Status, counted};
-use crate::testing::{ImplementationArgs, Progress};
+use crate::testing::{ImplementationArgs, Progress, spare_inputs};
 use crate::{console, files};
 use coppice_conformance::generate::{Generated, Plan, generate};
 use coppice_conformance::{Spec, suite};
@@ -27,7 +27,7 @@ pub struct Args {
     /// How many programs [default: 100; for another implementation, 2000]
     #[arg(short = 'n', long, value_name = "N")]
     count: Option<NonZeroUsize>,
-    /// Start no more programs after this long; alone, it lifts the default count
+    /// End after this long; alone, it lifts the default count
     #[arg(long, value_name = "TIME", value_parser = arguments::duration)]
     time: Option<Duration>,
     /// The same seed gives the same programs
@@ -58,6 +58,9 @@ pub fn run(mut args: Args) -> Result<Status, Failure> {
     args.language.lang = args.language.lang.or(adapter.as_ref().and_then(|a| a.language.clone()));
     let spec = Spec::new(args.language.folder(None)?, &reader)?;
     let given: Result<Vec<_>, _> = args.start.iter().map(|s| suite::read(s, &reader)).collect();
+    if let Some(output) = &args.output {
+        spare_inputs(output, &args.language, &args.start, adapter.as_ref())?;
+    }
     let usual = if adapter.is_some() { PROGRAMS_TO_COMPARE } else { PROGRAMS_TO_WRITE };
     let plan = Plan {
         seed: args.seed,

@@ -47,7 +47,7 @@ pub fn run(args: Args) -> Result<Status, Failure> {
     let Some(repl) = &definition.model().repl else {
         return Err(usage(format!("`{name}` has no prompt: its definition declares no `repl`")));
     };
-    let limits = args.limits.limits();
+    let limits = args.limits.prompt_limits();
     let mut while_waiting = limits.clone();
     while_waiting.timeout = None;
     let (mut input, mut output) = console::streams(&args.language.read.reader(), &while_waiting);
@@ -100,7 +100,7 @@ fn enter(
     terminal: &mut Output,
 ) -> Result<Entered, Failure> {
     let result = session::enter(machine, &Source::new("<entry>", entry));
-    console::interrupt().store(false, Ordering::Relaxed);
+    crate::signals::interrupt().store(false, Ordering::Relaxed);
     terminal.close_line()?;
     match result.map_err(|failure| placed(machine, failure)) {
         Err(failure) if !matches!(failure.cause(), Cause::Io(_)) => {

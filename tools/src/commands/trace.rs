@@ -1,14 +1,19 @@
 //! `coppice trace`
 
 use crate::arguments::{LimitArgs, ProgramArgs, count};
-use crate::picture::{dot, svg};
-use crate::report::{self, Status, usage};
-use crate::trace::{Frames, Json, Run, Selection, Text, stepper};
+use crate::files::{Draft, Inputs};
+use crate::picture::{Picture, graph_of, svg};
+use crate::report::{self, Status};
+use crate::trace::{Frames, Json, Recording, Run, Selection, Text, stepper};
 use crate::{console, files};
 use clap::ValueEnum;
 use coppice_engine::Failure;
+use std::collections::BTreeSet;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
+
+/// The least number of digits in the name of a frame.
+const FRAME_DIGITS: usize = 4;
 
 /// Show a run step by step: as text, as pictures, as a page to step through, or as JSON
 #[derive(clap::Args)]
@@ -79,78 +84,108 @@ impl Format {
 
 pub fn run(args: Args) -> Result<Status, Failure> {
     let (definition, program) = &args.program.load()?;
-    let (path, selection) =
-        (args.output.as_deref().filter(|p| *p != Path::new("-")), &args.selection);
+    let selection = &args.selection;
     selection.check(definition.model())?;
-    refuse_to_overwrite(path, args.program.file.as_deref())?;
-    let format = args.format.or(path.and_then(Format::of)).unwrap_or(Format::Text);
-    let (limits, max_frames) = (args.limits.limits(), args.max_frames.or(format.max_frames()));
+    let format = args.format();
+    let inputs = args.program.inputs()?;
+    args.path().map(|path| inputs.spare(path)).transpose()?;
+    let limits = args.limits.limits();
+    let max_frames = args.max_frames.or(format.max_frames());
     let input = &mut console::streams(&args.program.reader(), &limits).0;
-    let mut run = Run { definition, program, limits, input, selection, max_frames, frames: 0 };
-    let ended = match format {
-        Format::Text => stream(path, |out| Ok(run.record(&mut Text::new(out))))?,
-        Format::Json => stream(path, |out| Ok(run.record(&mut Json(out))))?,
-        Format::Html => stream(path, |out| stepper(&mut run, out))?,
-        Format::Dot | Format::Svg => {
-            let mut frames = Frames::new((!args.whole).then_some(args.around), args.explain);
-            let ended = run.record(&mut frames);
-            write_pictures(&frames, format, path)?;
-            ended
-        }
+    let run = Run { definition, program, limits, input, selection, max_frames };
+    let recording = match format {
+        Format::Text => stream(args.path(), |out| Ok(run.record(&mut Text::new(out))))?,
+        Format::Json => stream(args.path(), |out| Ok(run.record(&mut Json(out))))?,
+        Format::Html => stream(args.path(), |out| stepper(run, out))?,
+        Format::Dot | Format::Svg => args.draw(run, &inputs)?,
     };
-    if run.frames == 0 && ended.is_ok() {
+    if recording.frames == 0 && recording.ended.is_ok() {
         report::remark("note: no step of the run was selected");
     }
-    ended.map(|()| Status::Success)
+    recording.ended.map(|()| Status::Success)
 }
 
-pub fn refuse_to_overwrite(output: Option<&Path>, program: Option<&Path>) -> Result<(), Failure> {
-    let real = |path: Option<&Path>| path?.canonicalize().ok().filter(|path| path.is_file());
-    match real(output) {
-        Some(path) if Some(&path) == real(program).as_ref() => {
-            Err(usage(format!("{} is the program; not overwritten", path.display())))
-        }
-        _ => Ok(()),
-    }
-}
-
-/// Writes to the file or to standard output, and gives how the run ended.
+/// Writes to the file or to standard output. A run that never started leaves an old file as it is.
 fn stream(
     path: Option<&Path>,
-    write: impl FnOnce(&mut dyn Write) -> io::Result<Result<(), Failure>>,
-) -> Result<Result<(), Failure>, Failure> {
-    let mut ended = Ok(());
+    write: impl FnOnce(&mut dyn Write) -> io::Result<Recording>,
+) -> Result<Recording, Failure> {
     let is_watched = path.is_none() && io::stdout().is_terminal();
     let buffered = |out: &mut dyn Write| {
         let mut out = BufWriter::with_capacity(if is_watched { 0 } else { 64 << 10 }, out);
-        ended = write(&mut out)?;
-        out.flush()
+        let recording = write(&mut out)?;
+        out.flush().map(|()| recording)
     };
-    match path {
-        Some(path) => files::write_with(path, buffered)?,
-        None => buffered(&mut io::stdout().lock())?,
+    let Some(path) = path else { return Ok(buffered(&mut io::stdout().lock())?) };
+    let mut draft = Draft::new(path)?;
+    let recording = buffered(&mut draft)?;
+    if recording.has_started || !path.exists() {
+        draft.finish()?;
     }
-    Ok(ended)
+    Ok(recording)
 }
 
-fn write_pictures(frames: &Frames, format: Format, path: Option<&Path>) -> Result<(), Failure> {
-    let digits = frames.pictures.len().to_string().len().max(4);
-    let names: Vec<_> = (1..=frames.pictures.len()).map(|n| format!("frame{n:0digits$}")).collect();
-    let pictures = frames.pictures.iter().zip(&names);
-    let graphs: Vec<String> =
-        pictures.map(|(picture, name)| dot::graph_of(picture, name)).collect();
-    let (documents, extension) =
-        if format == Format::Svg { (svg::render(&graphs)?, "svg") } else { (graphs, "dot") };
-    let together =
-        || if format == Format::Svg { svg::stack(&documents) } else { documents.concat() };
-    match path {
-        _ if documents.is_empty() => Ok(()),
-        None => console::print(&together()),
-        Some(file) if !file.is_dir() && (file.exists() || Format::of(file).is_some()) => {
-            files::write(file, together().as_bytes())
-        }
-        Some(folder) => names.iter().zip(&documents).try_for_each(|(name, document)| {
-            files::write(&folder.join(name).with_extension(extension), document.as_bytes())
-        }),
+impl Args {
+    fn path(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|path| *path != Path::new("-"))
     }
+
+    fn format(&self) -> Format {
+        self.format.or(self.path().and_then(Format::of)).unwrap_or(Format::Text)
+    }
+
+    fn draw(&self, run: Run, inputs: &Inputs) -> Result<Recording, Failure> {
+        let mut frames = Frames::new((!self.whole).then_some(self.around), self.explain);
+        let recording = run.record(&mut frames);
+        if recording.has_started {
+            self.write_pictures(&frames.pictures, inputs)?;
+        }
+        Ok(recording)
+    }
+
+    fn write_pictures(&self, pictures: &[Picture], inputs: &Inputs) -> Result<(), Failure> {
+        let digits = pictures.len().to_string().len().max(FRAME_DIGITS);
+        let names: Vec<_> = (1..=pictures.len()).map(|n| format!("frame{n:0digits$}")).collect();
+        let graphs = pictures.iter().zip(&names).map(|(picture, name)| graph_of(picture, name));
+        let graphs: Vec<String> = graphs.collect();
+        let is_svg = self.format() == Format::Svg;
+        let documents = if is_svg { svg::render(&graphs)? } else { graphs };
+        let together = || if is_svg { svg::stack(&documents) } else { documents.concat() };
+        let is_file = |path: &Path| !path.is_dir() && (path.exists() || Format::of(path).is_some());
+        match self.path() {
+            Some(folder) if !is_file(folder) => {
+                let frames = names.iter().zip(&documents);
+                replace_frames(folder, if is_svg { "svg" } else { "dot" }, frames, inputs)
+            }
+            _ if documents.is_empty() => Ok(()),
+            Some(file) => files::write(file, together().as_bytes()),
+            None => console::print(&together()),
+        }
+    }
+}
+
+/// Leaves the folder with these frames, by name and text, and none of an earlier run.
+fn replace_frames<'f>(
+    folder: &Path,
+    extension: &str,
+    frames: impl Iterator<Item = (&'f String, &'f String)>,
+    inputs: &Inputs,
+) -> Result<(), Failure> {
+    let listing = folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
+    let mut stale: BTreeSet<PathBuf> = listing.filter(|path| is_frame(path, extension)).collect();
+    stale.iter().try_for_each(|path| inputs.spare(path))?;
+    for (name, document) in frames {
+        let path = folder.join(name).with_extension(extension);
+        files::write(&path, document.as_bytes())?;
+        stale.remove(&path);
+    }
+    let remove = |path| std::fs::remove_file(path).map_err(|error| files::unwritable(path, &error));
+    stale.iter().map(PathBuf::as_path).try_for_each(remove)
+}
+
+fn is_frame(path: &Path, extension: &str) -> bool {
+    let number = path.file_stem().and_then(|stem| stem.to_str()?.strip_prefix("frame"));
+    path.is_file()
+        && path.extension().is_some_and(|own| own == extension)
+        && number.is_some_and(|n| n.len() >= FRAME_DIGITS && n.bytes().all(|b| b.is_ascii_digit()))
 }

@@ -5,8 +5,6 @@ use graphviz_rust::dot_structures::{
 };
 use graphviz_rust::printer::{DotPrinter, PrinterContext};
 
-pub use super::step::graph_of;
-
 pub const FONT: &str = "DejaVu Sans Mono,Menlo,Consolas,monospace";
 
 /// A value of ours, which has no quotes or backslashes.

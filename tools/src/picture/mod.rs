@@ -6,6 +6,8 @@ mod route;
 mod step;
 pub mod svg;
 
+pub use step::graph_of;
+
 use crate::trace::events::Place;
 use serde::Serialize;
 

@@ -2,10 +2,9 @@
 
 use super::events::Event;
 use super::snapshot::Snapshot;
-use super::{Run, Sink};
+use super::{Recording, Run, Sink};
 use crate::web;
 use base64::prelude::{BASE64_STANDARD, Engine};
-use coppice_engine::Failure;
 use flate2::{Compression, write::GzEncoder};
 use std::io::{self, BufWriter, Write};
 
@@ -18,16 +17,16 @@ impl Sink for Json<'_> {
     }
 }
 
-/// Writes the page, and gives how the run ended.
-pub fn stepper(run: &mut Run, out: &mut dyn Write) -> io::Result<Result<(), Failure>> {
+/// Writes the page.
+pub fn stepper(run: Run, out: &mut dyn Write) -> io::Result<Recording> {
+    let title = format!("{}: a trace", run.program.name());
     let mut packed = BufWriter::new(GzEncoder::new(Vec::new(), Compression::default()));
-    let ended = run.record(&mut Json(&mut packed));
+    let recording = run.record(&mut Json(&mut packed));
     let packed = BASE64_STANDARD.encode(packed.into_inner()?.finish()?);
     let body = format!(
         "{}<script type=\"text/plain\" id=\"trace\">{packed}</script>\n",
         web::STEPPER_BODY
     );
-    let title = format!("{}: a trace", run.program.name());
     out.write_all(web::page(&title, &web::STEPPER, &body).as_bytes())?;
-    Ok(ended)
+    Ok(recording)
 }

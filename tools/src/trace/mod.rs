@@ -34,26 +34,36 @@ pub struct Run<'r> {
     pub input: &'r mut dyn BufRead,
     pub selection: &'r Selection,
     pub max_frames: Option<u64>,
-    /// How many frames there were.
+}
+
+/// What became of a traced run.
+pub struct Recording {
     pub frames: u64,
+    /// False if the program was refused before there was anything to show.
+    pub has_started: bool,
+    pub ended: Result<(), Failure>,
 }
 
 impl Run<'_> {
     /// Gives the sink the whole trace, however the run ends.
-    pub fn record(&mut self, sink: &mut dyn Sink) -> Result<(), Failure> {
+    pub fn record(self, sink: &mut dyn Sink) -> Recording {
         let mut output = Captured::default();
         let mut recorder = Recorder::new(sink, self.selection, self.max_frames, output.clone());
         let state = &mut State::new(self.definition, &self.limits, self.input, &mut output);
-        let (language, program) = (self.definition.name().into(), self.program.name().into());
-        recorder.emit(Event::Start { version: events::VERSION, language, program })?;
-        let loaded = session::load(&mut Plain::observed(state, &mut recorder), self.program);
+        let loaded = recorder.emit(Event::Start {
+            version: events::VERSION,
+            language: self.definition.name().into(),
+            program: self.program.name().into(),
+        });
+        let loaded = loaded
+            .and_then(|()| session::load(&mut Plain::observed(state, &mut recorder), self.program));
+        let has_started = loaded.is_ok() || recorder.frames > 0;
         let result = loaded.and_then(|()| {
             recorder.begin_semantics(state);
             let machine = &mut Plain::observed(state, &mut recorder);
             session::resume(machine).map_err(|failure| placed(machine, failure))
         });
-        self.frames = recorder.frames;
-        recorder.end(state, result)
+        Recording { frames: recorder.frames, has_started, ended: recorder.end(state, result) }
     }
 }
 

@@ -215,3 +215,14 @@ fn mutation_lists_the_changes_that_no_case_notices() {
     measure(&[(5, "plus")], &["--mutate", "--within", "kind/other"])
         .shows("1 more only make runs stick");
 }
+
+#[test]
+fn an_adapters_file_may_lie_in_a_folder_but_not_outside_the_case() {
+    let here = stand_in("echo 3");
+    with_adapter(&here, "file = 'src/main.imp'").exits(0).shows("3 passed");
+    let outside = here.write("kept", "old").path("kept").display().to_string();
+    for file in [&outside, "../kept", "src/../../kept", "src/", ""] {
+        with_adapter(&here, &format!("file = '{file}'")).exits(2).says("`file`").says("a.toml:3:");
+    }
+    assert_eq!(here.read("kept"), "old");
+}

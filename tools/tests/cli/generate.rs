@@ -101,3 +101,24 @@ fn shrinking_follows_the_grammar_by_which_a_line_is_read_at_run_time() {
     let program = json["findings"][0]["case"]["program"].as_str().unwrap().trim();
     assert!(program.contains('⌽') && !program.contains('('), "{program}");
 }
+
+const TINY: &str = "notation 1\ndefinition d\nstart P\nskip blank /\\s+/\ncontrol EXEC\n\
+    job/end job(_) EXEC => STOP\n";
+
+#[test]
+fn a_definition_that_gives_no_program_is_explained() {
+    let ambiguous = "P -> E => job(E) EXEC\nE -> a:E b:E => pair(a, b)\n  | ()\n  | \"a\"\n";
+    let endless = "token Word /a/ => spin(1)\nP -> Word => job(Word) EXEC\nspin(n) = spin(n + 1)\n";
+    for (rules, reason) in [(ambiguous, "grammar is ambiguous"), (endless, "runs never end")] {
+        let here = Scratch::new();
+        here.write("d/d.lfms", format!("{TINY}{rules}"));
+        here.run(&["generate", "--spec", "d", "-n", "1"]).exits(2).says(reason);
+    }
+}
+
+#[test]
+fn the_time_ends_a_run_of_the_implementation_and_that_is_no_hang_and_no_success() {
+    let flags = ["--from-scratch", "--command", "sleep 600", "--timeout", "10m", "--time", "1"];
+    let done = coppice(&[&["generate", "--lang", "imp"][..], &flags].concat());
+    done.exits(2).prints("").says("the time was up");
+}

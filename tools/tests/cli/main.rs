@@ -10,6 +10,8 @@ mod files;
 #[cfg(unix)]
 mod generate;
 mod limits;
+#[cfg(unix)]
+mod outputs;
 mod prover;
 #[cfg(unix)]
 mod signals;

@@ -18,7 +18,7 @@ fn await_output(child: &mut Child, wanted: &str) {
 }
 
 fn interrupt(child: &Child) {
-    kill(Pid::from_raw(child.id() as i32), Signal::SIGINT).unwrap();
+    send(child, Signal::SIGINT);
 }
 
 /// Waits with its standard input still open.
@@ -70,4 +70,69 @@ fn ctrl_c_returns_to_the_prompt() {
     interrupt(&child);
     drop(typing);
     finish(child).exits(0).prints("5\n").says("interrupted");
+}
+
+fn send(child: &Child, signal: Signal) {
+    kill(Pid::from_raw(child.id() as i32), signal).unwrap();
+}
+
+/// Opening it waits for the process that opens its other end.
+fn pipe(here: &Scratch) -> std::path::PathBuf {
+    let path = here.path("pipe");
+    assert!(std::process::Command::new("mkfifo").arg(&path).status().unwrap().success());
+    path
+}
+
+#[test]
+fn termination_ends_the_implementation_under_test() {
+    for signal in [Signal::SIGTERM, Signal::SIGHUP] {
+        let here = Scratch::new();
+        here.write("s.toml", "language = 'imp'\n[[case]]\nname = 'a'\nprogram = ''\n");
+        let command = format!("sh -c 'sleep 600 > {}'", pipe(&here).display());
+        let mut conform = here.command(&["conform", "s.toml", "--command", &command]);
+        let child = conform.env("TMPDIR", here.path("")).spawn().unwrap();
+        let mut held = std::fs::File::open(here.path("pipe")).unwrap();
+        // `timeout` sends its signal twice.
+        send(&child, signal);
+        send(&child, signal);
+        finish(child).exits(3).says("interrupted");
+        assert_eq!(held.read(&mut [0]).unwrap(), 0);
+        assert_eq!(here.path("").read_dir().unwrap().count(), 2);
+    }
+}
+
+#[test]
+fn termination_finishes_a_trace_and_leaves_no_hidden_file() {
+    let here = Scratch::new();
+    let args = ["trace", "--lang", "imp", "-e", "while (0 < 1) {}", "-f", "text", "-o", "t"];
+    let child = here.command(&args).spawn().unwrap();
+    let files = || here.path("").read_dir().unwrap().flatten();
+    while !files().any(|file| file.metadata().is_ok_and(|data| data.len() > 0)) {
+        std::thread::sleep(std::time::Duration::from_millis(10));
+    }
+    send(&child, Signal::SIGTERM);
+    finish(child).exits(3).says("interrupted");
+    assert_eq!(files().map(|file| file.file_name()).collect::<Vec<_>>(), ["t"]);
+}
+
+#[test]
+fn termination_ends_a_prompt() {
+    let mut child = start(&["repl", "--lang", "apl"]);
+    child.stdin.as_mut().unwrap().write_all(b"7\n").unwrap();
+    await_output(&mut child, "7\n");
+    send(&child, Signal::SIGTERM);
+    assert_ne!(finish(child).status, Some(0));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn under_nohup_a_hangup_is_ignored() {
+    let mut command = std::process::Command::new("nohup");
+    command.args([crate::support::COPPICE, "run", "--lang", "apl", "-e", "1\n⍞\n+/⍳1E5"]);
+    let piped = std::process::Stdio::piped;
+    let mut child = command.stdin(piped()).stdout(piped()).stderr(piped()).spawn().unwrap();
+    await_output(&mut child, "1\n");
+    send(&child, Signal::SIGHUP);
+    child.stdin.as_mut().unwrap().write_all(b"on\n").unwrap();
+    finish(child).exits(0).prints("on\n5000050000\n");
 }
