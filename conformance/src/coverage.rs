@@ -10,7 +10,7 @@ pub(crate) fn own_rules(model: &Model) -> impl Iterator<Item = RuleId> {
     // Captions serve pictures, and no run calls them.
     let captions = model.caption.map_or(&[][..], |caption| &model.macros[caption].equations);
     let own = (0..model.rules.len()).filter(move |&rule| chapter(rule).definition == model.name);
-    own.filter(move |rule| !captions.contains(rule))
+    own.filter(move |rule| !captions.contains(rule) && !model.rules[*rule].implied)
 }
 
 pub(crate) fn name(model: &Model, rule: RuleId) -> RuleName {

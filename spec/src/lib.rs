@@ -23,6 +23,7 @@
 
 mod built_in;
 mod disk;
+mod edition;
 mod header;
 
 pub use built_in::{Language, language, languages};
@@ -48,7 +49,8 @@ pub fn load_folder(folder: Folder, reader: &Reader) -> Result<Definition, Failur
 }
 
 /// Finds what `extends` names: a path from the folder; or else a sibling folder other than the
-/// folder itself, or failing that a built-in language.
+/// folder itself, or failing that a built-in language. A dialect in notation 1 gets that language
+/// as it was last released in notation 1.
 pub fn find_base(from: &Folder, name: &str, reader: &Reader) -> Result<Folder, String> {
     let name = name.trim_matches('"');
     let found = match disk::base_path(from, name) {
@@ -57,7 +59,7 @@ pub fn find_base(from: &Folder, name: &str, reader: &Reader) -> Result<Folder, S
             Err(_) if Path::new(&from.origin).ends_with(name) => {
                 return Err("a definition cannot extend itself".to_string());
             }
-            found => found.map(|language| language.folder()),
+            found => found.and_then(|language| edition::base_for(from, &language)),
         },
     };
     found.map_err(|failure| failure.diagnostics()[0].message.clone())
@@ -67,6 +69,7 @@ pub fn find_base(from: &Folder, name: &str, reader: &Reader) -> Result<Folder, S
 #[doc(hidden)]
 pub fn companion(folder: &Folder, file: &str) -> Option<Vec<u8>> {
     match folder.origin.strip_prefix(built_in::ORIGIN) {
+        Some(name) if name.contains('/') => edition::companion(name, file),
         Some(name) => Some(language(name).ok()?.file(file)?.to_vec()),
         None => std::fs::read(Path::new(&folder.origin).join(file)).ok(),
     }

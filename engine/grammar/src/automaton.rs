@@ -151,12 +151,13 @@ impl Automaton {
         next: &mut Terminals,
         awaited: &mut Vec<Sym>,
     ) {
-        for item in self.sets[state as usize].kernel.iter() {
+        let kernel = self.sets[state as usize].kernel.iter();
+        for item in kernel.filter(|item| !flat.rules[item.rule].is_mistake) {
             let rest = &flat.rules[item.rule].right[item.dot..];
             if flat.add_first(rest, next) {
                 next.union_with(&item.ahead);
             }
-            awaited.extend(flat.leading(rest).iter().filter(|&&symbol| !flat.is_terminal(symbol)));
+            awaited.extend(flat.leading(rest));
         }
     }
 
@@ -200,7 +201,8 @@ impl Automaton {
         let empty = self.empty_rules.iter().copied().filter(|&rule| {
             set.following(flat.rules[rule].left).is_some_and(|ahead| ahead.contains(symbol))
         });
-        old.map(|item| item.rule).chain(empty).map(|rule| rule as u32).collect()
+        let ended = old.map(|item| item.rule).chain(empty);
+        ended.filter(|&rule| !flat.rules[rule].barred.contains(&symbol)).map(|r| r as u32).collect()
     }
 
     fn intern(&mut self, flat: &Flat, kernel: Vec<Item>) -> StateId {

@@ -22,6 +22,8 @@ pub fn found(grammar: &Grammar, token: &Token, text: &str) -> String {
 pub fn expected(grammar: &Grammar, flat: &Flat, automaton: &Automaton, from: &[StateId]) -> String {
     let (mut next, mut awaited) = (flat.no_terminals(), Vec::new());
     from.iter().for_each(|&state| automaton.expect(flat, state, &mut next, &mut awaited));
+    drop_mistakes(flat, &mut next, &awaited);
+    awaited.retain(|&symbol| !flat.is_terminal(symbol));
     let mut symbols = summarise(flat, &mut next, &awaited);
     let mut terminals: Vec<Sym> = next.ones().collect();
     terminals.sort_by_key(|&terminal| (terminal == flat.end, !ends_something(flat, terminal)));
@@ -37,6 +39,27 @@ pub fn expected(grammar: &Grammar, flat: &Flat, automaton: &Automaton, from: &[S
         Some((only, [])) => only.clone(),
         Some((last, others)) => format!("{} or {last}", others.join(", ")),
     }
+}
+
+/// Takes out the terminals with which the awaited symbols start only when they read a mistake.
+fn drop_mistakes(flat: &Flat, next: &mut Terminals, awaited: &[Sym]) {
+    let mut reached = awaited.to_vec();
+    let mut mistaken = flat.no_terminals();
+    let mut index = 0;
+    while let Some(&symbol) = reached.get(index) {
+        for rule in flat.rules.iter().filter(|rule| rule.left == symbol) {
+            for &leading in flat.leading(&rule.right) {
+                if rule.is_mistake {
+                    mistaken.union_with(&flat.first[leading]);
+                } else if !reached.contains(&leading) {
+                    reached.push(leading);
+                }
+            }
+        }
+        index += 1;
+    }
+    reached.iter().filter(|&&symbol| flat.is_terminal(symbol)).for_each(|&t| mistaken.remove(t));
+    next.difference_with(&mistaken);
 }
 
 /// Takes out each large set of terminals that the name of a nonterminal can stand for.
@@ -78,8 +101,12 @@ fn name(grammar: &Grammar, symbol: Sym) -> String {
     match grammar.terminals.get(symbol) {
         Some(terminal) if terminal.text == "\n" => "the end of the line".to_string(),
         Some(terminal) if terminal.is_literal => format!("`{}`", terminal.text),
-        Some(terminal) => terminal.text.clone(),
+        Some(terminal) => described(grammar, &terminal.text),
         None if symbol == grammar.terminals.len() => "the end of the text".to_string(),
-        None => grammar.nonterminals[symbol - grammar.terminals.len() - 2].clone(),
+        None => described(grammar, &grammar.nonterminals[symbol - grammar.terminals.len() - 2]),
     }
+}
+
+fn described(grammar: &Grammar, symbol: &str) -> String {
+    grammar.descriptions.get(symbol).map_or(symbol, String::as_str).to_string()
 }

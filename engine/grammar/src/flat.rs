@@ -1,6 +1,6 @@
 //! The grammar as plain context-free rules, with a nonterminal for each list and group.
 
-use crate::grammar::{Grammar, MacroId, Symbol};
+use crate::grammar::{Context, Grammar, MacroId, Symbol, TerminalId};
 use fixedbitset::FixedBitSet;
 use petgraph::{algo::kosaraju_scc, graph::DiGraph};
 use rustc_hash::FxHashMap;
@@ -27,6 +27,10 @@ pub struct FlatRule {
     pub right: Vec<Sym>,
     pub builds: Builds,
     pub preference: i8,
+    /// The terminals before which it may not end.
+    pub barred: Vec<Sym>,
+    /// Whether it reads a known mistake.
+    pub is_mistake: bool,
     /// Its position in `Grammar::rules`, unless it is part of a list or group.
     pub written: Option<usize>,
 }
@@ -158,7 +162,15 @@ fn derivable(rules: &[FlatRule], mut known: Vec<bool>) -> Vec<bool> {
 }
 
 fn unwritten(left: Sym, right: Vec<Sym>, builds: Builds) -> FlatRule {
-    FlatRule { left, right, builds, preference: 0, written: None }
+    FlatRule {
+        left,
+        right,
+        builds,
+        preference: 0,
+        barred: Vec::new(),
+        is_mistake: false,
+        written: None,
+    }
 }
 
 /// Equal lists and groups share a nonterminal, so that the parser need not choose between them.
@@ -185,8 +197,14 @@ impl<'g> Maker<'g> {
             right: self.sequence(&rule.symbols),
             builds: rule.tree.map_or_else(|| self.default_value(&rule.symbols), Builds::Tree),
             preference: rule.preference,
+            barred: rule.before.iter().flat_map(|before| self.barred(before)).collect(),
+            is_mistake: rule.is_mistake,
             written: Some(index),
         }
+    }
+
+    fn barred(&self, before: &Context<Vec<TerminalId>>) -> impl Iterator<Item = Sym> {
+        (0..self.grammar.terminals.len()).filter(|next| before.what.contains(next) != before.wanted)
     }
 
     fn default_value(&self, symbols: &[Symbol]) -> Builds {

@@ -1,6 +1,7 @@
 //! The syntax part: syntax rules and the lexical layer.
 
 use coppice_base::source::Span;
+use std::collections::BTreeMap;
 
 /// A macro-operation of the definition, which the parser only hands back to its caller.
 pub type MacroId = usize;
@@ -22,6 +23,8 @@ pub struct Grammar {
     pub modes: Vec<Mode>,
     /// `tokens through f`.
     pub filter: Option<MacroId>,
+    /// What messages call a nonterminal or a class of tokens, by its name.
+    pub descriptions: BTreeMap<String, String>,
 }
 
 #[derive(Debug)]
@@ -31,8 +34,14 @@ pub struct SyntaxRule {
     pub symbols: Vec<Symbol>,
     /// Takes one argument for each symbol, literals included.
     pub tree: Option<MacroId>,
+    /// What the next token must, or must not, be. The end of the text always may follow.
+    pub before: Option<Context<Vec<TerminalId>>>,
     /// 1 for `prefer`, -1 for `avoid`, else 0.
     pub preference: i8,
+    /// Whether it only leads from one level of precedence to the next.
+    pub implied: bool,
+    /// Whether its tree is an `ERROR`, so that it reads no valid program.
+    pub is_mistake: bool,
     pub span: Span,
 }
 

@@ -1,12 +1,12 @@
 //! Compiling function denotations.
 
-use super::frame::Found;
+use super::frame::{Binding, Found};
 use super::op::{Conversion, Op};
 use super::unit::{Fact, LABELLED, Label, Unit, Val};
 use coppice_forest::value::Value;
 use coppice_forest::word::Word;
 use coppice_notation::model::Basic;
-use coppice_notation::model::{Constant, Domain, Expr, ExprKind};
+use coppice_notation::model::{Clause, Constant, Domain, Expr, ExprKind, Param};
 
 const NUMBERS: u8 = Domain::INT | Domain::RATIO | Domain::REAL;
 
@@ -89,8 +89,30 @@ impl<'a> Unit<'_, 'a> {
                 |_| Val::Const(Value::bool(true)),
                 |_| Val::Const(Value::bool(false)),
             ),
+            ExprKind::Fold { accumulator, start, clauses, step } => {
+                self.accumulate(*accumulator, start, clauses, step)
+            }
             ExprKind::Error { message, at } => self.error(message, at.as_deref()),
         }
+    }
+
+    fn accumulate(
+        &mut self,
+        accumulator: Param,
+        start: &'a Expr,
+        clauses: &'a [Clause],
+        step: &'a Expr,
+    ) -> Val {
+        let start = self.expr(start);
+        let register = self.scratch(&start);
+        let current = self.result_in(register, Fact::NONE);
+        self.frame.bind(accumulator, Binding::Tree(current));
+        self.turns(clauses, &mut |this| {
+            let next = this.expr(step);
+            this.copy_to(register, &next);
+        });
+        // What a turn learnt of the accumulator does not hold of the value that it left there.
+        self.result_in(register, Fact::NONE)
     }
 
     fn converted(&mut self, how: Conversion, tree: &'a Expr) -> Val {

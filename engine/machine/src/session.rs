@@ -34,8 +34,9 @@ pub fn run(machine: &mut dyn Machine, source: &Source) -> Outcome<()> {
 /// Runs the syntax part, and makes its tree the forest.
 pub fn load(machine: &mut dyn Machine, source: &Source) -> Outcome<()> {
     let start = machine.state().model.grammar.start;
-    let tree = syntax::parse_source(machine, source, start, false)?.unwrap_or_default();
+    let parsed = syntax::parse_source(machine, source, start, false);
     let state = machine.state();
+    let tree = state.with_faults(parsed)?.unwrap_or_default();
     system::plant(state, tree, Span::default())?;
     (state.place, state.site) = (Place::NONE, None);
     Ok(())
@@ -48,7 +49,8 @@ pub fn resume(machine: &mut dyn Machine) -> Outcome<()> {
     state.may_collect = true;
     let result = system::run(machine, start);
     machine.state().may_collect = false;
-    result.map_err(|failure| with_backtrace(machine, failure))
+    let result = result.map_err(|failure| with_backtrace(machine, failure));
+    machine.state().with_faults(result)
 }
 
 /// What became of an entry at a prompt.
@@ -70,7 +72,8 @@ pub fn enter(machine: &mut dyn Machine, entry: &Source) -> Outcome<Entered> {
     state.meter.restart();
     state.site = None;
     state.forest.clear_active(0);
-    let Some(tree) = syntax::parse_source(machine, entry, repl.entry, true)? else {
+    let parsed = syntax::parse_source(machine, entry, repl.entry, true);
+    let Some(tree) = machine.state().with_faults(parsed)? else {
         return Ok(Entered::Incomplete);
     };
     let state = machine.state();

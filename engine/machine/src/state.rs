@@ -3,7 +3,7 @@
 mod show;
 
 use crate::language::{Language, Tables};
-use coppice_base::failure::{Cause, Failure, Location};
+use coppice_base::failure::{Cause, Diagnostic, Failure, Location};
 use coppice_base::limits::{Limit, Limits, Meter};
 use coppice_base::source::{Place, Places, Span};
 use coppice_forest::value::Value;
@@ -41,6 +41,10 @@ pub struct State<'a> {
     pub may_collect: bool,
     /// Whether the last system to stop was told to by `STOP`, which ends a prompt too.
     pub said_stop: bool,
+    /// What `FAULT` has noted, and the run has not yet stopped for.
+    pub faults: Vec<Diagnostic>,
+    /// What `WARNING` has noted.
+    pub warnings: Vec<Diagnostic>,
 }
 
 /// A way of applying a definition's rules: the compiled machine, or the plain one.
@@ -93,6 +97,8 @@ impl<'a> State<'a> {
             floor: 0,
             may_collect: false,
             said_stop: false,
+            faults: Vec::new(),
+            warnings: Vec::new(),
         }
     }
 
@@ -108,6 +114,29 @@ impl<'a> State<'a> {
         let location = self.places.locate(place.unwrap_or_else(|| self.here()));
         let message = message.as_text().map_or_else(|| self.show(message), Into::into);
         Failure::at(Cause::Program, message, location)
+    }
+
+    /// `FAULT message at tree`, or `WARNING message at tree`.
+    pub fn complain(&mut self, is_fault: bool, message: &Value, at: Option<&Value>) {
+        let Diagnostic { message, location, .. } = self.error(message, at).first_mut().clone();
+        match is_fault {
+            true => self.faults.push(Diagnostic::error(message, location)),
+            false => self.warnings.push(Diagnostic::warning(message, location)),
+        }
+    }
+
+    /// Fails if faults have been noted, and reports them in the order of the source.
+    pub fn with_faults<T>(&mut self, outcome: Outcome<T>) -> Outcome<T> {
+        let mut faults = std::mem::take(&mut self.faults);
+        match outcome {
+            _ if faults.is_empty() => return outcome,
+            Err(ref failure) if failure.cause() != Cause::Program => return outcome,
+            Err(failure) => faults.extend_from_slice(failure.diagnostics()),
+            Ok(_) => {}
+        }
+        faults.sort_by_key(|fault| fault.location.as_ref().map(|at| (at.line, at.column)));
+        faults.dedup_by(|a, b| a.message == b.message && a.location == b.location);
+        Err(Failure::new(Cause::Program, faults))
     }
 
     /// A fault of the definition that shows only while it runs.

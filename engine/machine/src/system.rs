@@ -6,7 +6,7 @@ use coppice_base::failure::{Cause, Failure};
 use coppice_base::limits::Limit;
 use coppice_base::source::Span;
 use coppice_forest::value::Value;
-use coppice_forest::word::Word;
+use coppice_forest::word::{Control, Word};
 use coppice_forest::{Forest, NodeId};
 use coppice_notation::model::{BlockId, Head, Model, Next, Shape, SystemId};
 
@@ -58,7 +58,10 @@ pub fn run(machine: &mut dyn Machine, start: BlockId) -> Outcome<()> {
     let (mut block, mut sweep) = (start, None);
     let mut collected_at = 0;
     loop {
-        let success = step(machine, block, &mut sweep)?;
+        let success = match step(machine, block, &mut sweep) {
+            Ok(success) => success,
+            Err(failure) => catch(machine.state(), failure).map(|()| Some(Next::Block(block)))?,
+        };
         let next = match success {
             Some(success) => success,
             None => failure_field(machine, block)?,
@@ -78,6 +81,28 @@ pub fn run(machine: &mut dyn Machine, start: BlockId) -> Outcome<()> {
             collect_if_due(state, &mut collected_at);
         }
     }
+}
+
+/// Hands a program's error to the nearest node above it that is trying, if there is one.
+fn catch(state: &mut State, failure: Failure) -> Outcome<()> {
+    let forest = &mut state.forest;
+    let catches = |node: NodeId| {
+        let catch =
+            state.model.catches.iter().find(|catch| catch.trying == forest[node].control)?;
+        Some((node, catch.caught))
+    };
+    let site = state.site.filter(|_| failure.cause() == Cause::Program);
+    let Some((catcher, caught)) = site.and_then(|site| forest.ancestry(site).find_map(catches))
+    else {
+        return Err(failure);
+    };
+    for node in forest.active().to_vec() {
+        if forest.ancestry(node).any(|above| above == catcher) {
+            forest.set_control(node, Control::NONE, Value::NIL);
+        }
+    }
+    forest.set_control(catcher, caught, Value::text(&failure.diagnostics()[0].message));
+    Ok(())
 }
 
 /// Garbage nodes may hold large values, so growth in memory is a reason to collect too.

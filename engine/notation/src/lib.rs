@@ -9,4 +9,4 @@ mod notation;
 
 pub use check::check;
 pub use folder::{FindBase, Folder};
-pub use notation::{ast, load, load_leniently, read_production};
+pub use notation::{ast, load, load_leniently, notation_of, read_production};

@@ -12,7 +12,7 @@ const ROOM: usize = 44;
 pub fn of(model: &Model, rule: &Rule) -> Option<[Vec<Shape>; 2]> {
     let (left, right) = &rule.production()?.written;
     let text = format!("a/b {left} => {right}").replace('\n', "\n ");
-    let production = read_production(&text)?;
+    let production = read_production(&text, rule, model)?;
     let side = |trees, is_right| {
         Side { model, rule, text: &text, is_right, targets: Vec::new() }.draw(trees)
     };
@@ -100,7 +100,7 @@ impl Side<'_> {
             Form::Error(..) => return Shape::new("ERROR".to_string(), Kind::Word),
             Form::Quoted(word) => return Shape::new(word.text.clone(), Kind::Word),
             Form::Ident(name) if self.rule.params.contains(name) => Kind::Parameter,
-            Form::Wild => Kind::Parameter,
+            Form::Wild | Form::Omitted(_) => return Shape::new("_".to_string(), Kind::Parameter),
             Form::Ident(_) | Form::Either(_) => Kind::Word,
             Form::Number(_) | Form::Text(_) => Kind::Literal,
             _ => Kind::Folded,

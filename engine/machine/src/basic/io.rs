@@ -18,6 +18,7 @@ pub(super) fn apply(function: Basic, arguments: &[Value], state: &mut State) -> 
             let counter = counter.ok_or(Refusal::Needs("a counter"))?;
             *counter = counter.saturating_add(n);
         }
+        (Basic::Now, []) => return now(),
         (Basic::ReadLine, []) => return read_line(state),
         (Basic::ReadChar, []) => return Ok(read_char(state)?.map_or(Value::NIL, Value::char)),
         (Basic::PeekChar, []) => {
@@ -27,6 +28,12 @@ pub(super) fn apply(function: Basic, arguments: &[Value], state: &mut State) -> 
         _ => return Err(Refusal::Needs("a counter and an integer")),
     }
     Ok(Value::NIL)
+}
+
+/// Milliseconds since the start of 1970.
+fn now() -> Applied {
+    let elapsed = std::time::UNIX_EPOCH.elapsed().map_err(std::io::Error::other)?;
+    Ok(Value::Int(i64::try_from(elapsed.as_millis()).map_err(std::io::Error::other)?))
 }
 
 /// Gives the waiting bytes, of which there are none at the end of the input, to `take`, which

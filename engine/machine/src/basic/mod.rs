@@ -108,10 +108,15 @@ fn apply(function: Basic, arguments: &mut [Value], state: &mut State) -> Applied
         (Size | Slice | Append, arguments @ [_, ..]) if is_tree(&arguments[0]) => {
             tree::apply(function, arguments, state)
         }
-        (Child | Head | Put | Range | Basic::Value | Line, arguments) => {
+        (Child | Head | Put | Range | Basic::Value | Line | Basic::SourceLine, arguments) => {
             tree::apply(function, arguments, state)
         }
-        (Write | ReadLine | ReadChar | PeekChar | Count, given) => {
+        (Basic::MissingField, _) => Err(Refusal::Needs("a tree with that field")),
+        (Basic::Fault | Basic::Warning, [message, place @ ..]) => {
+            state.complain(function == Basic::Fault, message, place.first());
+            Ok(Value::NIL)
+        }
+        (Write | ReadLine | ReadChar | PeekChar | Count | Basic::Now, given) => {
             io::apply(function, given, state)
         }
         (_, arguments) => match (arithmetic::real_function(function), &*arguments) {

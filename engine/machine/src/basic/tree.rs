@@ -26,6 +26,9 @@ pub(super) fn apply(function: Basic, arguments: &mut [Value], state: &State) -> 
         (Basic::Range, [from, to]) => range(from, to, state)?,
         (Basic::Value, [t]) => forest.freeze(t.take()),
         (Basic::Line, [t]) => count(state.places.line(forest.place(t)).unwrap_or(0)),
+        (Basic::SourceLine, [t]) => {
+            Value::text(&state.places.locate(forest.place(t)).map_or(String::new(), |at| at.text))
+        }
         _ => return Err(Refusal::Needs("another number of arguments")),
     })
 }

@@ -1,7 +1,7 @@
 //! The values of function denotations.
 
 use super::Event;
-use super::frame::Frame;
+use super::frame::{Binding, Frame};
 use crate::state::Outcome;
 use crate::{syntax, system};
 use coppice_base::deep;
@@ -113,12 +113,32 @@ impl<'a> Frame<'_, '_, 'a> {
                 let turn = &mut |frame: &mut Self| Ok(frame.truth(condition)? == *wanted);
                 self.turns(clauses, turn).map(Value::bool)
             }
+            ExprKind::Fold { accumulator, start, clauses, step } => {
+                self.fold(*accumulator, start, clauses, step)
+            }
             ExprKind::Error { message, at } => {
                 let message = self.denote(message)?;
                 let at = at.as_deref().map(|tree| self.denote(tree)).transpose()?;
                 Err(self.state().error(&message, at.as_ref()))
             }
         }
+    }
+
+    fn fold(
+        &mut self,
+        accumulator: Param,
+        start: &'a Expr,
+        clauses: &'a [Clause],
+        step: &'a Expr,
+    ) -> Outcome<Value> {
+        let mut value = self.denote(start)?;
+        self.params[accumulator] = Some(Binding::Tree(value.clone()));
+        self.turns(clauses, &mut |frame: &mut Self| {
+            value = frame.denote(step)?;
+            frame.params[accumulator] = Some(Binding::Tree(value.clone()));
+            Ok(false)
+        })?;
+        Ok(value)
     }
 
     fn all(&mut self, operands: &'a [Expr]) -> Outcome<Vec<Value>> {

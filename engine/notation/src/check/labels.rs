@@ -88,7 +88,9 @@ fn reached(model: &Model, excused: &Excused) -> FxHashSet<usize> {
         .enumerate()
         .flat_map(|(from, rules)| callees(model, rules).map(move |to| (from, to)));
     let starts = entries(model).map(|id| vertex(model, id)).chain([model.systems[SEMANTICS].start]);
-    let starts = starts.chain(mentioned(model, excused));
+    let exported = (0..model.macros.len()).filter(|&id| model.macros[id].exported);
+    let starts =
+        starts.chain(exported.map(|id| vertex(model, id))).chain(mentioned(model, excused));
     let graph = graph(engine + 1, fields(model).chain(calls).chain(starts.map(|to| (engine, to))));
     Dfs::new(&graph, NodeIndex::new(engine)).iter(&graph).map(NodeIndex::index).collect()
 }

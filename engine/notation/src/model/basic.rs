@@ -22,6 +22,12 @@ macro_rules! basic_functions {
             Child,
             /// A text with values in it: any number of arguments, each as `text` shows it.
             Interpolate,
+            /// Fails, since the tree lacks the field of that name.
+            MissingField,
+            /// `FAULT message at tree`
+            Fault,
+            /// `WARNING message at tree`
+            Warning,
             $($variant,)*
         }
 
@@ -46,6 +52,9 @@ macro_rules! basic_functions {
                     Basic::Append => "++",
                     Basic::Child => "[]",
                     Basic::Interpolate => "{}",
+                    Basic::MissingField => ".",
+                    Basic::Fault => "FAULT",
+                    Basic::Warning => "WARNING",
                     $(Basic::$variant => $name,)*
                 }
             }
@@ -118,17 +127,22 @@ basic_functions! {
     Range "range" 1 2,
     Value "value" 1 1,
     Line "line" 1 1,
+    SourceLine "source_line" 1 1,
     Write "write" 1 1,
     ReadLine "read_line" 0 0,
     ReadChar "read_char" 0 0,
     PeekChar "peek_char" 0 0,
     Count "count" 2 2,
+    Now "now" 0 0,
 }
 
 impl Basic {
     /// Whether its value depends on its arguments alone, and it has no effect.
     pub fn is_pure(self) -> bool {
-        use Basic::{Count, Line, PeekChar, ReadChar, ReadLine, Write};
-        !matches!(self, Write | ReadLine | ReadChar | PeekChar | Count | Line)
+        use Basic::{
+            Count, Fault, Line, Now, PeekChar, ReadChar, ReadLine, SourceLine, Warning, Write,
+        };
+        let has_effect = matches!(self, Write | ReadLine | ReadChar | Count | Fault | Warning);
+        !has_effect && !matches!(self, PeekChar | Line | SourceLine | Now)
     }
 }

@@ -31,6 +31,8 @@ pub const SEMANTICS: SystemId = 0;
 pub struct Model {
     pub name: String,
     pub title: String,
+    /// The version of the notation in which its own chapters are written.
+    pub notation: u32,
     /// With the dot, in lower case.
     pub extensions: Vec<String>,
     /// The standard macro-operations first, then each base's chapters, then its own.
@@ -43,6 +45,8 @@ pub struct Model {
     pub marks: Vec<String>,
     /// The words that are declared as leaves.
     pub leaves: Vec<String>,
+    /// Each declaration of a word with brackets.
+    pub signatures: Vec<Signature>,
     pub rules: Vec<Rule>,
     pub macros: Vec<Macro>,
     pub blocks: Vec<Block>,
@@ -51,6 +55,8 @@ pub struct Model {
     /// The word of each of the grammar's terminals.
     pub terminal_words: Vec<Word>,
     pub repl: Option<Repl>,
+    /// Each `catch`.
+    pub catches: Vec<Catch>,
     pub backtrace: Option<MacroId>,
     /// Gives the text that stands for a value in a trace.
     pub caption: Option<MacroId>,
@@ -65,6 +71,8 @@ pub struct Chapter {
     pub definition: String,
     /// The file's name, without folder or extension.
     pub name: String,
+    /// The version of the notation in which it is written.
+    pub notation: u32,
     /// Its prose and items, in order.
     pub passages: Vec<Passage>,
 }
@@ -74,6 +82,35 @@ pub struct Passage {
     pub span: Span,
     /// The Markdown, if it is prose and not an item.
     pub prose: Option<String>,
+}
+
+/// The declaration of a word that has children.
+#[derive(Debug)]
+pub struct Signature {
+    /// The word's spelling.
+    pub word: String,
+    /// Its children.
+    pub fields: Fields,
+    /// The word in the declaration.
+    pub span: Span,
+}
+
+/// What a declaration says of a word's children.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Fields {
+    /// Their names in order. A run may have an empty one.
+    pub names: Vec<String>,
+    /// The position in `names` of a run, if there is one.
+    pub run: Option<usize>,
+}
+
+/// An error beneath a node that bears one word is caught there, and the node gets the other.
+#[derive(Debug)]
+pub struct Catch {
+    /// The passive word that marks the node.
+    pub trying: Control,
+    /// The word that it then bears, with the message as its payload.
+    pub caught: Control,
 }
 
 #[derive(Debug)]
@@ -89,9 +126,21 @@ pub struct ControlWord {
 #[derive(Debug)]
 pub struct Macro {
     pub name: String,
+    /// The number of its arguments. Those that it takes from a `context` come last.
     pub arity: usize,
     /// In the order in which they are tried.
     pub equations: Vec<RuleId>,
+    /// Whether `export` offers it to dialects.
+    pub exported: bool,
+    /// The base's macro-operation of the same name, which a dialect hides with this one.
+    pub hides: Option<MacroId>,
+}
+
+impl Macro {
+    /// One with no equations yet.
+    pub fn new(name: &str, arity: usize) -> Macro {
+        Macro { name: name.to_string(), arity, equations: Vec::new(), exported: false, hides: None }
+    }
 }
 
 #[derive(Debug)]

@@ -14,6 +14,8 @@ pub type Site = usize;
 pub struct Rule {
     pub name: String,
     pub span: Span,
+    /// Whether a shorthand made it for a case that the language may not have.
+    pub implied: bool,
     /// Parameters' names. Temporaries of the right side have an empty one.
     pub params: Vec<String>,
     pub sites: Vec<Link>,
@@ -211,6 +213,13 @@ pub enum ExprKind {
         clauses: Vec<Clause>,
         condition: Box<Expr>,
         wanted: bool,
+    },
+    /// The accumulator is `start`, and then the value of `step` at each turn of the clauses.
+    Fold {
+        accumulator: Param,
+        start: Box<Expr>,
+        clauses: Vec<Clause>,
+        step: Box<Expr>,
     },
     Error {
         message: Box<Expr>,

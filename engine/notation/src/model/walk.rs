@@ -133,6 +133,10 @@ impl Expr {
                 into.extend([Piece::Expr(tree), Piece::Pattern(pattern)])
             }
             ExprKind::Exists { clauses, condition, .. } => push_loop(clauses, condition, into),
+            ExprKind::Fold { start, clauses, step, .. } => {
+                push(&[start]);
+                push_loop(clauses, step, into);
+            }
         }
     }
 }

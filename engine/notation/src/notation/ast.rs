@@ -1,7 +1,7 @@
 //! A chapter as it is written, before any name is looked up.
 
 use crate::model::Basic;
-use crate::model::{Context, Passage};
+use crate::model::{Context, Fields, Passage};
 use coppice_base::source::Span;
 
 /// Something with its place in the notation. Places do not count in comparisons.
@@ -67,6 +67,32 @@ pub enum Form {
     Is(Box<Term>, Box<Term>),
     Placed(Box<Term>, Box<Term>),
     Error(Box<Term>, Option<Box<Term>>),
+    /// `w{a, b: p}`, until its fields are put in their positions.
+    Record(Ident, Vec<Field>),
+    /// A field that braces leave out.
+    Omitted(String),
+    /// `w{t.., a: x}`: the word, the old tree, and the positions that change.
+    Update(Ident, Box<Term>, Vec<(usize, Term)>),
+    /// `e.name`
+    Field(Box<Term>, Ident),
+    Fold(Box<Fold>),
+}
+
+/// What stands between braces.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Field {
+    One(Ident, Term),
+    /// `xs..`: the word's run, or the tree that gives the other fields.
+    Rest(Term),
+}
+
+/// `fold(accumulator = start, step clauses)`
+#[derive(Clone, Debug, PartialEq)]
+pub struct Fold {
+    pub accumulator: Ident,
+    pub start: Term,
+    pub step: Term,
+    pub clauses: Vec<Clause>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -100,6 +126,8 @@ pub enum Clause {
     If(Term),
     Where(Term, Term),
     For(Term, Term),
+    /// The condition, and the error if it is false.
+    Require(Term, Term),
     Do(Term),
     Success(Ident),
 }
@@ -137,59 +165,6 @@ impl Term {
             };
         }
     }
-
-    /// Visits the term and every term in it, outermost first.
-    pub fn walk<'t>(&'t self, visit: &mut dyn FnMut(&'t Term)) {
-        visit(self);
-        let inner: Vec<&Term> = match &self.it {
-            Form::Wild | Form::Ident(_) | Form::Quoted(_) | Form::Number(_) | Form::Text(_) => {
-                return;
-            }
-            Form::Interpolated(terms) | Form::Either(terms) | Form::Operator(_, terms) => {
-                terms.iter().collect()
-            }
-            Form::Apply(_, args) => args.iter().flat_map(Arg::terms).collect(),
-            Form::Named(_, a) | Form::Pointer(a) | Form::Pivot(a) | Form::Not(a) => vec![a],
-            Form::Labelled(a, labels) => [&**a].into_iter().chain(&labels.payload).collect(),
-            Form::And(a, b) | Form::Or(a, b) | Form::Is(a, b) | Form::Placed(a, b) => vec![a, b],
-            Form::If(parts) => parts.iter().collect(),
-            Form::Error(a, b) => [&**a].into_iter().chain(b.as_deref()).collect(),
-        };
-        inner.into_iter().for_each(|term| term.walk(visit));
-    }
-
-    /// Every identifier in it that could be a parameter.
-    pub fn identifiers(&self) -> Vec<&str> {
-        let mut found = Vec::new();
-        self.walk(&mut |term| match &term.it {
-            Form::Ident(name) | Form::Named(At { it: name, .. }, _) => found.push(name.as_str()),
-            Form::Apply(At { it: Callee::Param(name), .. }, _) => found.push(name),
-            _ => {}
-        });
-        found
-    }
-}
-
-impl Arg {
-    pub fn terms(&self) -> Vec<&Term> {
-        match self {
-            Arg::One(term) | Arg::Run(term) => vec![term],
-            Arg::Position(index, term) => vec![index, term],
-            Arg::Each(term, clauses) => {
-                clauses.iter().flat_map(Clause::terms).chain([term]).collect()
-            }
-        }
-    }
-}
-
-impl Clause {
-    pub fn terms(&self) -> Vec<&Term> {
-        match self {
-            Clause::If(term) | Clause::Do(term) => vec![term],
-            Clause::Where(pattern, term) | Clause::For(pattern, term) => vec![pattern, term],
-            Clause::Success(_) => vec![],
-        }
-    }
 }
 
 #[derive(Default)]
@@ -205,30 +180,46 @@ pub enum Item {
     Extends(String),
     Extension(Vec<String>),
     Start(Ident),
-    /// Each word, and for one with brackets its number of children, if that is fixed.
-    Words(Vec<(Ident, Option<Option<usize>>)>),
+    /// Each word, and for one with brackets what they hold.
+    Words(Vec<(Ident, Option<Fields>)>),
     Marks(Vec<Ident>),
     /// Each word, and whether it has a payload.
     Controls {
         words: Vec<(Ident, bool)>,
         active: bool,
     },
-    Domain(Ident, Vec<Term>),
+    Domain {
+        name: Ident,
+        members: Vec<Term>,
+        extends: bool,
+    },
     Params(Vec<Ident>, Vec<Term>),
-    Evaluation([Ident; 3]),
-    System(Ident),
+    Evaluation(Evaluation),
+    System {
+        name: Ident,
+        extends: bool,
+    },
+    Export(Vec<Ident>),
+    Context(Term),
+    Describe(Vec<(Ident, String)>),
+    Catch {
+        trying: Ident,
+        caught: Ident,
+    },
     Block {
         label: Ident,
         success: Option<Ident>,
         failure: Option<Ident>,
     },
     Remove(Vec<Ident>),
+    /// `remove Stmt -> …`
+    RemoveSyntax(Vec<At<Alternative>>),
     Rule {
         name: Option<Ident>,
-        replaces: bool,
+        stance: Stance,
         body: Body,
     },
-    Syntax(Vec<At<Alternative>>),
+    Syntax(Stance, Vec<At<Alternative>>),
     Mode {
         name: Ident,
         literals: bool,
@@ -244,11 +235,37 @@ pub enum Item {
     Figure(Ident, Term),
 }
 
+/// How a dialect's rule stands to its base.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Stance {
+    Own,
+    Extends,
+    Replaces,
+}
+
+/// The control words that `evaluate` uses.
+#[derive(Clone)]
+pub struct Evaluation {
+    pub start: Ident,
+    pub result: Ident,
+    pub kept: Ident,
+    /// A statement's answer.
+    pub done: Option<Ident>,
+}
+
+/// An `evaluate` shorthand.
+pub struct Evaluate {
+    pub pattern: Term,
+    pub backwards: bool,
+    /// What follows `=>`, if it is a run that is evaluated.
+    pub right: Option<Span>,
+    pub clauses: Option<Span>,
+}
+
 /// What a dialect can replace or remove.
 pub enum Body {
     Production(Production),
-    /// The pattern with numerals, and the span of its clauses.
-    Evaluate(Term, Option<Span>),
+    Evaluate(Evaluate),
     Equation(Equation),
     Syntax(Alternative),
     Token(Token),
@@ -258,10 +275,24 @@ pub enum Body {
 pub struct Production {
     pub either: bool,
     pub left: Vec<(Join, Term)>,
-    /// Empty for `STOP`.
+    /// Empty for `STOP`, and for changes that are not yet spelled out.
     pub right: Vec<(Join, Term)>,
+    pub changes: Vec<Change>,
     pub clauses: Vec<Clause>,
     pub written: (String, String),
+}
+
+/// One of the changes that a right side lists.
+pub struct Change {
+    pub span: Span,
+    /// With none, it is the root of the first tree that changes.
+    pub node: Option<Ident>,
+    pub to: Becomes,
+}
+
+pub enum Becomes {
+    Labelled(Labels),
+    Replaced(Term),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -283,8 +314,29 @@ pub struct Alternative {
     pub symbols: Vec<(Option<Ident>, At<Symbol>)>,
     pub tree: Option<(Term, Vec<Clause>)>,
     pub preference: i8,
+    pub level: Level,
+    /// What the next token must, or must not, be.
+    pub before: Option<Context<Vec<At<Symbol>>>>,
 }
 
+/// How tightly a syntax rule binds.
+#[derive(Clone, PartialEq)]
+pub enum Level {
+    Tightest,
+    /// The level that starts at this place.
+    Opened(At<Associativity>),
+    /// The level of the rule that has this literal.
+    Like(Ident),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Associativity {
+    Left,
+    Right,
+    Alone,
+}
+
+#[derive(PartialEq)]
 pub enum Symbol {
     Literal(String),
     Named(String),

@@ -1,10 +1,10 @@
-//! Naming the rules of every layer, and applying each dialect's `replace` and `remove`.
+//! Gathering the rules of every layer, and applying each dialect's `replace` and `remove`.
 
-use super::ast::{Alternative, At, Body, Callee, Fault, Form, Ident, Item, Symbol, Term};
-use super::scope::Scope;
-use super::shorthand::Shorthand;
-use crate::model::{BlockId, Model};
-use coppice_base::failure::nearest;
+use super::ast::{Alternative, At, Body, Evaluate, Fault, Ident, Item, Level, Stance, Term};
+use super::expand::evaluate;
+use super::naming;
+use super::scope::{Scope, suggest};
+use crate::model::{BlockId, MacroId, Model};
 use coppice_base::source::Span;
 use rustc_hash::FxHashMap;
 use std::cmp::Reverse;
@@ -14,11 +14,32 @@ pub struct Entry {
     pub name: String,
     /// The shorthand, macro-operation, nonterminal or class of tokens that it belongs to.
     group: String,
+    /// The name without the number that tells it from others, if it has such a number.
+    stem: Option<String>,
     pub span: Span,
     /// The layer whose position it has.
     layer: usize,
     pub block: BlockId,
     pub body: Body,
+    pub implied: bool,
+    /// The trees of `context` declarations that a production must match too.
+    pub context: Vec<Term>,
+}
+
+impl Entry {
+    /// A rule that nobody wrote.
+    pub fn implied(name: String, span: Span, body: Body) -> Entry {
+        let group = String::new();
+        let context = Vec::new();
+        Entry { name, group, stem: None, span, layer: 0, block: 0, body, implied: true, context }
+    }
+
+    /// The macro-operation of an equation.
+    pub fn operation(&self, scope: &Scope) -> Option<MacroId> {
+        let Body::Equation(equation) = &self.body else { return None };
+        let name = &equation.operation;
+        scope.macro_named(&name.it, equation.arguments.len(), name.span)
+    }
 }
 
 struct Merger<'a> {
@@ -28,31 +49,31 @@ struct Merger<'a> {
     /// A removed entry leaves a gap.
     entries: Vec<Option<Entry>>,
     positions: FxHashMap<String, usize>,
+    /// How many equations each macro-operation has had, for the names of notation 1.
     equations_of: FxHashMap<String, usize>,
 }
 
 /// The rules that are left, each dialect's before its base's.
 pub fn merge(
-    items: Vec<At<Item>>,
+    mut items: Vec<At<Item>>,
     model: &Model,
     scope: &Scope,
     faults: &mut Vec<Fault>,
 ) -> Vec<Entry> {
-    let (positions, equations_of) = Default::default();
-    let mut merger = Merger { model, scope, faults, entries: Vec::new(), positions, equations_of };
-    // Removals come first, so that a dialect may use a name again in any chapter.
-    let (mut removals, items): (Vec<_>, Vec<_>) =
-        items.into_iter().partition(|item| matches!(item.it, Item::Remove(_)));
-    removals.reverse();
-    for item in items {
-        let layer = scope.layer(item.span);
-        while let Some(removal) = removals.pop_if(|removal| scope.layer(removal.span) <= layer) {
-            merger.item(removal);
-        }
-        merger.item(item);
-    }
-    removals.into_iter().rev().for_each(|removal| merger.item(removal));
+    let mut merger = Merger {
+        model,
+        scope,
+        faults,
+        entries: Vec::new(),
+        positions: FxHashMap::default(),
+        equations_of: FxHashMap::default(),
+    };
+    // A layer's removals come first, so that a dialect may use a name again in any chapter.
+    let is_removal = |item: &Item| matches!(item, Item::Remove(_) | Item::RemoveSyntax(_));
+    items.sort_by_key(|item| (scope.layer(item.span), !is_removal(&item.it)));
+    items.into_iter().for_each(|item| merger.item(item));
     let mut entries: Vec<Entry> = merger.entries.into_iter().flatten().collect();
+    naming::name_equations(&mut entries, scope);
     entries.sort_by_key(|entry| {
         Reverse(if matches!(entry.body, Body::Syntax(_)) { 0 } else { entry.layer })
     });
@@ -60,167 +81,251 @@ pub fn merge(
 }
 
 impl Merger<'_> {
+    fn fault(&mut self, span: Span, it: String) {
+        self.faults.push(At { span, it });
+    }
+
+    fn entry(&self, name: String, group: &str, span: Span, body: Body) -> Entry {
+        Entry {
+            group: group.to_string(),
+            layer: self.scope.layer(span),
+            block: self.scope.block_at(span),
+            implied: false,
+            ..Entry::implied(name, span, body)
+        }
+    }
+
     fn item(&mut self, At { span, it }: At<Item>) {
         match it {
             Item::Remove(names) => names.iter().for_each(|name| self.remove(name)),
-            Item::Syntax(alternatives) => {
-                for At { span, it } in alternatives {
-                    let (name, group) = (self.syntax_name(&it), it.nonterminal.it.clone());
-                    self.add(name, group, span, Body::Syntax(it), false);
-                }
+            Item::RemoveSyntax(rules) => rules.iter().for_each(|rule| self.remove_syntax(rule)),
+            Item::Syntax(Stance::Replaces, rules) => {
+                rules.into_iter().for_each(|rule| self.replace_syntax(rule));
             }
-            Item::Rule { name: Some(name), replaces, body: Body::Evaluate(pattern, clauses) } => {
-                if replaces {
+            Item::Syntax(stance, rules) => self.add_syntax(stance, rules),
+            Item::Rule { name: Some(name), stance, body: Body::Evaluate(shorthand) } => {
+                if stance == Stance::Replaces {
                     self.remove(&name);
                 }
-                self.shorthand(&name.it, span, &pattern, clauses);
+                self.shorthand(&name.it, span, &shorthand);
             }
-            Item::Rule { name, replaces, body } => self.rule(name, span, body, replaces),
+            Item::Rule { name, stance, body } => self.rule(name, span, body, stance),
             _ => {}
         }
     }
 
-    fn rule(&mut self, name: Option<Ident>, span: Span, body: Body, mut replaces: bool) {
-        let (name, group) = match (&body, name) {
-            (Body::Equation(equation), name) => {
-                let operation = equation.operation.it.clone();
-                if name.is_none() && std::mem::take(&mut replaces) {
-                    self.remove_group(&operation, span);
-                }
-                // The standard macro-operations are numbered apart from any that hide them.
-                let key = format!("{operation} {}", self.scope.layer(span).min(1));
-                let count = self.equations_of.entry(key).or_default();
-                *count += 1;
-                (name.map_or_else(|| format!("{operation}/{count}"), |name| name.it), operation)
-            }
-            (Body::Token(_), Some(name)) => (name.it.clone(), class_of(&name.it).to_string()),
-            (_, name) => (name.map(|name| name.it).unwrap_or_default(), String::new()),
+    fn rule(&mut self, name: Option<Ident>, span: Span, body: Body, stance: Stance) {
+        let mut replaces = stance == Stance::Replaces;
+        let is_named = name.is_some();
+        let mut name = name.map_or(String::new(), |name| name.it);
+        let mut stem = None;
+        let group = match &body {
+            Body::Equation(equation) => equation.operation.it.clone(),
+            Body::Token(_) => class_of(&name).to_string(),
+            _ => String::new(),
         };
-        self.add(name, group, span, body, replaces);
+        if let Body::Equation(_) = body {
+            if !is_named && std::mem::take(&mut replaces) {
+                self.remove_equations(&group, span);
+            }
+            let number = self.number_equation(&group, span);
+            if !is_named && self.scope.notation(span) < 2 {
+                name = format!("{group}/{number}");
+                stem = Some(group.clone());
+            }
+        }
+        let entry = Entry { stem, ..self.entry(name, &group, span, body) };
+        if replaces { self.replace(entry) } else { self.add(entry) }
     }
 
-    fn shorthand(&mut self, name: &str, span: Span, pattern: &Term, clauses: Option<Span>) {
-        let Some(words) = &self.scope.evaluation else {
-            let it =
-                "`evaluate` needs a declaration such as `evaluation EXEC VAL HELD`".to_string();
-            return self.faults.push(At { span, it });
+    fn number_equation(&mut self, operation: &str, span: Span) -> usize {
+        // The standard macro-operations are numbered apart from any that hide them.
+        let key = match self.scope.layer(span) {
+            0 => format!("{operation} {}", span.file),
+            _ => operation.to_string(),
         };
-        let used = pattern.identifiers();
-        let free = |name: &&str| {
-            !used.contains(name)
-                && self.scope.param_domain(name, span).is_none()
-                && !self.scope.is_leaf(name, span)
-        };
-        let result = ["v", "w", "result", "operand_value"].into_iter().find(free).unwrap_or("v_");
-        match (Shorthand { model: self.model, words, result, span }).expand(pattern, clauses) {
+        let count = self.equations_of.entry(key).or_default();
+        *count += 1;
+        *count
+    }
+
+    fn shorthand(&mut self, name: &str, span: Span, shorthand: &Evaluate) {
+        match evaluate::expand(shorthand, span, self.model, self.scope) {
             Err(fault) => self.faults.push(fault),
-            Ok(productions) => {
-                for (turn, production) in (1..).zip(productions) {
-                    self.add(
-                        format!("{name}-{turn}"),
-                        name.into(),
-                        span,
-                        Body::Production(production),
-                        false,
-                    );
+            Ok(expansions) => {
+                for expansion in expansions {
+                    let full_name = format!("{name}-{}", expansion.suffix);
+                    let entry =
+                        self.entry(full_name, name, span, Body::Production(expansion.production));
+                    self.add(Entry { implied: expansion.implied, ..entry });
                 }
             }
         }
     }
 
-    fn syntax_name(&self, rule: &Alternative) -> String {
-        let built = rule.tree.as_ref().and_then(|(tree, _)| match &tree.peel().core.it {
-            Form::Apply(At { it: Callee::Ident(word), .. }, _) => Some(word.clone()),
-            Form::Apply(At { it: Callee::Quoted(word), .. }, _) | Form::Quoted(word) => {
-                Some(word.text.clone())
-            }
-            Form::Ident(word) if self.scope.is_leaf(word, tree.span) => Some(word.clone()),
-            _ => None,
-        });
-        let case =
-            built.unwrap_or_else(|| first_symbol(rule.symbols.first().map(|symbol| &symbol.1)));
-        let stem = format!("{}/{case}", rule.nonterminal.it);
-        let mut names =
-            std::iter::once(stem.clone()).chain((2..).map(|repeat| format!("{stem}-{repeat}")));
-        names.find(|name| !self.positions.contains_key(name)).unwrap_or_default()
+    fn add_syntax(&mut self, stance: Stance, rules: Vec<At<Alternative>>) {
+        if let Some(first) = rules.first().filter(|first| self.scope.notation(first.span) >= 2) {
+            self.check_stance(stance, &first.it.nonterminal);
+        }
+        for At { span, it: rule } in rules {
+            let stem = naming::syntax_stem(&rule, self.scope);
+            let name = naming::numbered(&stem, |name| self.positions.contains_key(name));
+            let group = rule.nonterminal.it.clone();
+            let entry = self.entry(name, &group, span, Body::Syntax(rule));
+            self.add(Entry { stem: Some(stem), ..entry });
+        }
     }
 
-    fn add(&mut self, name: String, group: String, span: Span, body: Body, replaces: bool) {
-        let (layer, block) = (self.scope.layer(span), self.scope.block_at(span));
-        let mut entry = Entry { name, group, span, layer, block, body };
+    /// A dialect says `extend` just when its base has the nonterminal.
+    fn check_stance(&mut self, stance: Stance, nonterminal: &Ident) {
+        let At { span, it: name } = nonterminal;
+        let is_inherited = self.inherited(*span).any(
+            |(_, entry)| matches!(&entry.body, Body::Syntax(rule) if rule.nonterminal.it == *name),
+        );
+        if is_inherited && stance == Stance::Own {
+            let advice = "write `extend` before this to add to it, or use another name";
+            self.fault(*span, format!("the base has a nonterminal `{name}`; {advice}"));
+        } else if !is_inherited && stance == Stance::Extends {
+            self.unknown(name, *span, "extend");
+        }
+    }
+
+    /// The entries of the bases of this place, with their positions.
+    fn inherited(&self, span: Span) -> impl Iterator<Item = (usize, &Entry)> {
+        let bases = 1..self.scope.layer(span);
+        let searched = if bases.is_empty() { &[][..] } else { &self.entries[..] };
+        let entries = searched.iter().enumerate();
+        let entries = entries.filter_map(|(position, entry)| Some((position, entry.as_ref()?)));
+        entries.filter(move |(_, entry)| bases.contains(&self.scope.layer(entry.span)))
+    }
+
+    /// Where the base's syntax rule with the same symbols is.
+    fn same_syntax(&mut self, rule: &At<Alternative>, verb: &str) -> Option<usize> {
+        let is_same = |old: &Alternative| {
+            let symbols = old.symbols.iter().map(|(_, symbol)| symbol);
+            old.nonterminal == rule.it.nonterminal
+                && symbols.eq(rule.it.symbols.iter().map(|(_, symbol)| symbol))
+        };
+        let found = self
+            .inherited(rule.span)
+            .find(|(_, entry)| matches!(&entry.body, Body::Syntax(old) if is_same(old)))
+            .map(|(position, _)| position);
+        if found.is_none() {
+            let name = &rule.it.nonterminal.it;
+            self.fault(rule.span, format!("the base has no such rule for `{name}` to {verb}"));
+        }
+        found
+    }
+
+    fn remove_syntax(&mut self, rule: &At<Alternative>) {
+        if let Some(position) = self.same_syntax(rule, "remove") {
+            self.entries[position] = None;
+        }
+    }
+
+    fn replace_syntax(&mut self, mut rule: At<Alternative>) {
+        let position = self.same_syntax(&rule, "replace");
+        let Some(entry) = position.and_then(|at| self.entries[at].as_mut()) else { return };
+        if let (Body::Syntax(old), Level::Tightest) = (&entry.body, &rule.it.level) {
+            rule.it.level = old.level.clone();
+        }
+        entry.span = rule.span;
+        entry.body = Body::Syntax(rule.it);
+    }
+
+    fn add(&mut self, entry: Entry) {
         let position = self.positions.get(&entry.name).copied();
-        match position.and_then(|position| self.entries[position].as_mut()) {
-            Some(old) if replaces && old.layer < layer => {
-                (entry.layer, entry.block) = (old.layer, old.block);
-                entry.group = std::mem::take(&mut old.group);
-                *old = entry;
-            }
-            Some(old) => {
-                let at = self.model.locate(old.span).map(|at| format!("{}:{}", at.file, at.line));
-                let advice = if old.layer < layer {
-                    "; write `replace` before it to replace that"
-                } else {
-                    ""
-                };
-                let it = format!(
-                    "`{}` already names a rule, at {}{advice}",
-                    entry.name,
-                    at.unwrap_or_default()
-                );
-                self.faults.push(At { span, it });
-            }
-            None if replaces => self.unknown(&entry.name, span, "replace"),
-            None => {
-                if layer > 0 {
-                    self.positions.insert(entry.name.clone(), self.entries.len());
-                }
-                self.entries.push(Some(entry));
-            }
+        if let Some(old) = position.and_then(|position| self.entries[position].as_ref()) {
+            let message = self.taken(old, &entry);
+            return self.fault(entry.span, message);
         }
+        if entry.layer > 0 && !entry.name.is_empty() {
+            self.positions.insert(entry.name.clone(), self.entries.len());
+        }
+        self.entries.push(Some(entry));
+    }
+
+    fn taken(&self, old: &Entry, new: &Entry) -> String {
+        let file = &self.model.files[old.span.file as usize];
+        let place = format!("{}:{}", file.name(), file.line(old.span.start as usize));
+        let advice =
+            if old.layer < new.layer { "; write `replace` before it to replace that" } else { "" };
+        format!("`{}` already names a rule, at {place}{advice}", new.name)
+    }
+
+    /// Puts the entry in the place of the base's of that name.
+    fn replace(&mut self, mut entry: Entry) {
+        let position = self.positions.get(&entry.name).copied();
+        let Some((position, old)) = position.and_then(|at| Some((at, self.entries[at].as_ref()?)))
+        else {
+            return self.unknown(&entry.name, entry.span, "replace");
+        };
+        if old.layer >= entry.layer {
+            return self.fault(entry.span, self.taken(old, &entry));
+        }
+        if !self.can_name(old, &entry.name, entry.span) {
+            return self.unknown(&entry.name, entry.span, "replace");
+        }
+        entry.layer = old.layer;
+        entry.block = old.block;
+        entry.group = old.group.clone();
+        self.entries[position] = Some(entry);
+    }
+
+    /// Whether a dialect, at this place, means the entry by this name.
+    fn can_name(&self, entry: &Entry, name: &str, span: Span) -> bool {
+        let own_name = match (&entry.stem, self.scope.notation(span)) {
+            (Some(stem), 2..) => stem,
+            _ => &entry.name,
+        };
+        (own_name == name || entry.group == name)
+            && entry.operation(self.scope).is_none_or(|id| self.scope.sees(&entry.group, id, span))
     }
 
     fn remove(&mut self, name: &Ident) {
-        if !self.remove_where(|entry| entry.name == name.it || entry.group == name.it, name.span) {
+        if !self.remove_where(name.span, |this, entry| this.can_name(entry, &name.it, name.span)) {
             self.unknown(&name.it, name.span, "remove");
         }
     }
 
-    fn remove_group(&mut self, group: &str, span: Span) {
-        let layer = self.scope.layer(span);
-        let known = self.scope.macro_layer(group).is_some_and(|first| first < layer);
-        if !self.remove_where(|entry| entry.group == group, span) && !known {
-            self.unknown(group, span, "replace");
+    fn remove_equations(&mut self, operation: &str, span: Span) {
+        let is_doomed = |this: &Self, entry: &Entry| {
+            entry.group == operation && this.can_name(entry, operation, span)
+        };
+        if !self.remove_where(span, is_doomed) && !self.scope.inherits_macro(operation, span) {
+            self.unknown(operation, span, "replace");
         }
     }
 
     /// Removes entries of the bases, and says whether there were any.
-    fn remove_where(&mut self, doomed: impl Fn(&Entry) -> bool, span: Span) -> bool {
-        let bases = 1..self.scope.layer(span);
-        let doomed =
-            |entry: &mut Entry| bases.contains(&self.scope.layer(entry.span)) && doomed(entry);
-        self.entries.iter_mut().filter_map(|entry| entry.take_if(doomed)).count() > 0
+    fn remove_where(&mut self, span: Span, is_doomed: impl Fn(&Self, &Entry) -> bool) -> bool {
+        let doomed = self.inherited(span).filter(|(_, entry)| is_doomed(self, entry));
+        let positions: Vec<usize> = doomed.map(|(position, _)| position).collect();
+        positions.iter().for_each(|&position| self.entries[position] = None);
+        !positions.is_empty()
     }
 
     fn unknown(&mut self, name: &str, span: Span, verb: &str) {
-        let names = self.entries.iter().flatten().flat_map(|entry| [&*entry.name, &*entry.group]);
-        let advice = nearest(name, names).map(|near| format!("; did you mean `{near}`?"));
-        let it = format!("the base has no `{name}` to {verb}{}", advice.unwrap_or_default());
-        self.faults.push(At { span, it });
+        let entries = || self.inherited(span).map(|(_, entry)| entry);
+        let message = match entries().find(|entry| entry.name == name || entry.group == name) {
+            Some(entry) if entry.name == name && entry.stem.is_some() => format!(
+                "`{name}` names a rule by its position, which changes with the base; give an \
+                 equation a name in the base, and a syntax rule by its symbols"
+            ),
+            Some(entry) if matches!(entry.body, Body::Equation(_)) => {
+                format!("the base does not export `{}`, so a dialect cannot {verb} it", entry.group)
+            }
+            _ => {
+                let advice =
+                    suggest(name, entries().flat_map(|entry| [&*entry.name, &*entry.group]));
+                format!("the base has no `{name}` to {verb}{advice}")
+            }
+        };
+        self.fault(span, message);
     }
 }
 
 /// `Name` for the token rule `Name/stropped`.
 pub fn class_of(token_rule: &str) -> &str {
-    token_rule.split('/').next().unwrap_or(token_rule)
-}
-
-fn first_symbol(symbol: Option<&At<Symbol>>) -> String {
-    match symbol.map(|symbol| &symbol.it) {
-        None => "empty".to_string(),
-        Some(Symbol::Literal(text) | Symbol::Named(text)) => text.split_whitespace().collect(),
-        Some(Symbol::Optional(item) | Symbol::Repeated { item, .. }) => first_symbol(Some(item)),
-        Some(Symbol::Group(choices)) => {
-            first_symbol(choices.first().and_then(|choice| choice.first()))
-        }
-    }
+    token_rule.split_once('/').map_or(token_rule, |(class, _)| class)
 }

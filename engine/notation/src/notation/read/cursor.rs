@@ -12,6 +12,7 @@ const DEEPEST: usize = 200;
 pub struct Cursor<'t> {
     tokens: &'t [Token],
     at: usize,
+    pub notation: u32,
     pub depth: usize,
     /// Inside a syntax rule, but outside brackets, `|` starts the next alternative.
     pub bar_ends: bool,
@@ -20,8 +21,8 @@ pub struct Cursor<'t> {
 }
 
 impl<'t> Cursor<'t> {
-    pub fn new(tokens: &'t [Token]) -> Self {
-        Cursor { tokens, at: 0, depth: 0, bar_ends: false, stop_words: &[] }
+    pub fn new(tokens: &'t [Token], notation: u32) -> Self {
+        Cursor { tokens, at: 0, notation, depth: 0, bar_ends: false, stop_words: &[] }
     }
 
     pub fn ahead(&self, distance: usize) -> Option<&'t Kind> {
@@ -58,7 +59,17 @@ impl<'t> Cursor<'t> {
 
     /// The next identifier, unless a bracket makes it a word or a call.
     pub fn keyword(&self) -> Option<&'t str> {
-        self.word().filter(|_| !self.is_tight(1, "("))
+        let has_fields = self.notation >= 2 && self.is_tight(1, "{");
+        self.word().filter(|_| !self.is_tight(1, "(") && !has_fields)
+    }
+
+    pub fn eat_keyword(&mut self, keyword: &str) -> bool {
+        self.keyword() == Some(keyword) && self.eat(keyword)
+    }
+
+    /// Takes a keyword that notation 1 lacks.
+    pub fn eat_new_keyword(&mut self, keyword: &str) -> bool {
+        self.notation >= 2 && self.eat_keyword(keyword)
     }
 
     pub fn sees(&self, wanted: &str) -> bool {

@@ -30,9 +30,15 @@ pub struct Token {
     pub tight: bool,
 }
 
+impl Token {
+    fn is_one_of(&self, words: &[&str]) -> bool {
+        matches!(&self.kind, Kind::Ident(word) if words.contains(&word.as_str()))
+    }
+}
+
 const MARKS: &[&str] = &[
-    "=>", "->", "~>", "==", "!=", "<=", ">=", "++", "..", "(", ")", "[", "]", "{", "}", ",", ":",
-    "=", "<", ">", "+", "-", "*", "/", "|", "&", "!", "@", "$", "?",
+    "=>", "->", "~>", "==", "!=", "<=", ">=", "++", "..", ":=", "(", ")", "[", "]", "{", "}", ",",
+    ":", "=", "<", ">", "+", "-", "*", "/", "|", "&", "!", "@", "$", "?", ".",
 ];
 const DEEPEST_TEXT: usize = 8;
 
@@ -169,7 +175,8 @@ impl<'s> Scanner<'s> {
     fn ends_item(&self, tokens: &[Token], indent: usize, depth: i32, lines: usize) -> bool {
         let heading = match tokens {
             [_, Token { kind: Kind::Mark(":"), .. }, ..] => true,
-            [Token { kind: Kind::Ident(first), .. }, _] => first == "system",
+            [first, _] => first.is_one_of(&["system"]),
+            [first, second, _] => first.is_one_of(&["extend"]) && second.is_one_of(&["system"]),
             _ => false,
         };
         // A bracket left open by mistake must not swallow the rest of the chapter.
@@ -180,19 +187,25 @@ impl<'s> Scanner<'s> {
     /// What the tokens so far make of the next one: a name, a regular expression, or neither.
     fn token(&mut self, before: &[Token], tight: bool) -> Result<Token, Fault> {
         let start = self.at;
-        let is = |token: &Token, words: &[&str]| matches!(&token.kind, Kind::Ident(word) if words.contains(&word.as_str()));
-        let prefix = before.iter().take_while(|token| is(token, &["replace", "either"])).count();
-        let before = &before[prefix..];
-        let lexical = before.first().is_some_and(|first| is(first, &["token", "skip"]))
-            && before.get(1).map_or(!tight, |second| matches!(second.kind, Kind::RuleName(_)));
-        let removal = before.first().is_some_and(|first| is(first, &["remove"]))
-            && before.get(1).map_or(!tight, |second| matches!(second.kind, Kind::RuleName(_)));
+        let is_prefix = |token: &&Token| token.is_one_of(&["replace", "extend", "either"]);
+        let before = &before[before.iter().take_while(is_prefix).count()..];
+        let names_follow = |keywords: &[&str]| match before {
+            [] => false,
+            [first] => first.is_one_of(keywords) && !tight,
+            [first, second, ..] => {
+                first.is_one_of(keywords) && matches!(second.kind, Kind::RuleName(_))
+            }
+        };
+        let lexical = names_follow(&["token", "skip"]);
+        let has_arrow = self.rest().starts_with("->")
+            || before.get(2).is_some_and(|third| third.kind == Kind::Mark("->"));
+        let removal = names_follow(&["remove"]) && !has_arrow;
         let name = before.is_empty() && is_rule_name(chunk(self.rest()));
         let kind = if name || removal || lexical && before.len() == 1 {
             Kind::RuleName(self.take_while(|c| !c.is_whitespace()).to_string())
         } else if lexical
             && self.rest().starts_with('/')
-            && (before.len() == 2 || before.last().is_some_and(|last| is(last, &["before"])))
+            && (before.len() == 2 || before.last().is_some_and(|last| last.is_one_of(&["before"])))
         {
             self.regex()?
         } else {
@@ -296,13 +309,19 @@ impl<'s> Scanner<'s> {
     }
 
     fn code(&mut self) -> Result<Vec<Token>, Fault> {
-        let (open, mut tokens) = (self.at - 1, Vec::new());
+        let open = self.at - 1;
+        let mut tokens = Vec::new();
+        let mut braces = 0;
         while self.texts_open <= DEEPEST_TEXT {
             let tight = self.take_while(|c| c == ' ').is_empty();
             let start = self.at;
             match self.plain_token() {
-                Ok(Kind::Mark("}")) => return Ok(tokens),
-                Ok(kind) => tokens.push(Token { kind, span: self.span_from(start), tight }),
+                Ok(Kind::Mark("}")) if braces == 0 => return Ok(tokens),
+                Ok(kind) => {
+                    braces += i32::from(kind == Kind::Mark("{"));
+                    braces -= i32::from(kind == Kind::Mark("}"));
+                    tokens.push(Token { kind, span: self.span_from(start), tight });
+                }
                 Err(_) => break,
             }
         }
@@ -336,6 +355,17 @@ fn unexpected(c: char) -> String {
         '→' => "->",
         '⇒' => "=>",
         '#' => "--",
+        '≤' => "<=",
+        '≥' => ">=",
+        '≠' => "!=",
+        '×' => "*",
+        '¬' => "not",
+        '∧' => "and",
+        '∨' => "or",
+        'ε' => "()",
+        '%' => return "the notation has no `%`; write `mod(a, b)`, or `rem(a, b)`".to_string(),
+        '^' => return "the notation has no `^`; write `pow(a, b)`".to_string(),
+        ';' => return "the notation has no `;`: an item ends with its line".to_string(),
         _ => {
             return format!(
                 "the notation has no use for `{c}` (U+{:04X}) outside quotes",

@@ -3,7 +3,7 @@
 use super::cursor::{Cursor, Read};
 use super::scan::Kind;
 use crate::model::Context;
-use crate::notation::ast::{Alternative, At, Ident, Symbol, Token};
+use crate::notation::ast::{Alternative, Associativity, At, Ident, Level, Symbol, Token};
 
 const TOKEN_OPTIONS: &[&str] = &["in", "not", "before", "after", "enter", "push", "pop", "as"];
 
@@ -14,8 +14,10 @@ impl Cursor<'_> {
         self.expect("->")?;
         self.bar_ends = true;
         let mut alternatives = Vec::new();
+        let mut level = Level::Tightest;
         loop {
-            let alternative = self.alternative(nonterminal.clone())?;
+            level = self.level()?.unwrap_or(level);
+            let alternative = self.alternative(nonterminal.clone(), level.clone())?;
             alternatives.push(self.since(start, alternative));
             if !self.eat("|") {
                 return Ok(alternatives);
@@ -24,7 +26,25 @@ impl Cursor<'_> {
         }
     }
 
-    fn alternative(&mut self, nonterminal: Ident) -> Read<Alternative> {
+    /// The level of precedence that starts here, if one does.
+    fn level(&mut self) -> Read<Option<Level>> {
+        let span = self.span();
+        let names_symbol = self.ahead(1) == Some(&Kind::Mark(":"));
+        let associativity = match self.word().filter(|_| self.notation >= 2 && !names_symbol) {
+            Some("left") => Associativity::Left,
+            Some("right") => Associativity::Right,
+            Some("alone") => Associativity::Alone,
+            Some("like") => {
+                self.advance();
+                return Ok(Some(Level::Like(At { span: self.span(), it: self.plain_text()? })));
+            }
+            _ => return Ok(None),
+        };
+        self.advance();
+        Ok(Some(Level::Opened(At { span, it: associativity })))
+    }
+
+    fn alternative(&mut self, nonterminal: Ident, level: Level) -> Read<Alternative> {
         let preference = i8::from(self.eat("prefer")) - i8::from(self.eat("avoid"));
         let mut symbols = Vec::new();
         if self.sees("(") && self.ahead(1) == Some(&Kind::Mark(")")) {
@@ -33,17 +53,38 @@ impl Cursor<'_> {
         } else if !self.sees_symbol() {
             return self.expected("a symbol, or `()` for an empty alternative");
         }
-        while self.sees_symbol() {
+        while self.sees_symbol() && !self.sees_restriction() {
             let named = self.ahead(1) == Some(&Kind::Mark(":"));
             let name = if named { Some(self.ident()?) } else { None };
             self.eat(":");
             symbols.push((name, self.symbol()?));
         }
+        let before = if self.sees_restriction() { Some(self.restriction()?) } else { None };
         let mut tree = None;
         if self.eat("=>") {
-            tree = Some((self.term()?, self.clauses(&["if", "where", "do"])?));
+            tree = Some((self.term()?, self.clauses(&["if", "where", "require", "do"])?));
         }
-        Ok(Alternative { nonterminal, symbols, tree, preference })
+        Ok(Alternative { nonterminal, symbols, tree, preference, level, before })
+    }
+
+    fn sees_restriction(&self) -> bool {
+        let names_symbol = self.ahead(1) == Some(&Kind::Mark(":"));
+        self.notation >= 2 && !names_symbol && matches!(self.word(), Some("before" | "not"))
+    }
+
+    /// `before "a" Name`, or `not before …`
+    fn restriction(&mut self) -> Read<Context<Vec<At<Symbol>>>> {
+        let wanted = !self.eat("not");
+        self.expect("before")?;
+        Ok(Context { wanted, what: self.terminals()? })
+    }
+
+    fn terminals(&mut self) -> Read<Vec<At<Symbol>>> {
+        let mut terminals = vec![self.simple_symbol()?];
+        while self.sees_operand_of_option() {
+            terminals.push(self.simple_symbol()?);
+        }
+        Ok(terminals)
     }
 
     fn sees_symbol(&self) -> bool {
@@ -135,11 +176,7 @@ impl Cursor<'_> {
         if self.eat("before") {
             token.before.push(Context { wanted, what: self.regex()? });
         } else if self.eat("after") {
-            let mut what = vec![self.simple_symbol()?];
-            while self.sees_operand_of_option() {
-                what.push(self.simple_symbol()?);
-            }
-            token.after.push(Context { wanted, what });
+            token.after.push(Context { wanted, what: self.terminals()? });
         } else if !wanted {
             return self.expected("`before` or `after`");
         } else if self.eat("in") {

@@ -3,7 +3,7 @@
 use super::cursor::{Cursor, Read};
 use super::scan::{Kind, Piece};
 use crate::model::Basic;
-use crate::notation::ast::{Arg, At, Callee, Clause, Form, Labels, Quotation, Term};
+use crate::notation::ast::{Arg, At, Callee, Clause, Field, Fold, Form, Labels, Quotation, Term};
 
 pub const KEYWORDS: &[&str] =
     &["if", "then", "else", "where", "do", "for", "in", "is", "at", "and", "or", "not", "success"];
@@ -116,7 +116,9 @@ impl Cursor<'_> {
     }
 
     fn label_word(&self) -> Option<&str> {
-        self.word().filter(|word| !KEYWORDS.contains(word) && !self.stop_words.contains(word))
+        let is_new_keyword = |word: &str| self.notation >= 2 && word == "require";
+        let is_keyword = |word: &&str| KEYWORDS.contains(word) || is_new_keyword(word);
+        self.word().filter(|word| !is_keyword(word) && !self.stop_words.contains(word))
     }
 
     fn labelled(&mut self) -> Read<Term> {
@@ -129,6 +131,15 @@ impl Cursor<'_> {
             }
             term = self.since(start, Form::Either(choices));
         }
+        let labels = self.labels()?;
+        if labels == Labels::default() {
+            return Ok(term);
+        }
+        Ok(self.since(start, Form::Labelled(term.into(), labels.into())))
+    }
+
+    /// Any marks, and then a control word with its payload.
+    pub fn labels(&mut self) -> Read<Labels> {
         let mut labels = Labels::default();
         while labels.control.is_none() {
             let borne = !self.eat("!");
@@ -143,10 +154,7 @@ impl Cursor<'_> {
         if labels.control.is_some() && self.sees_payload() {
             labels.payload = Some(self.term()?);
         }
-        if labels == Labels::default() {
-            return Ok(term);
-        }
-        Ok(self.since(start, Form::Labelled(term.into(), labels.into())))
+        Ok(labels)
     }
 
     fn sees_payload(&self) -> bool {
@@ -163,13 +171,19 @@ impl Cursor<'_> {
         let start = self.span();
         let form = self.primary()?;
         let mut term = self.since(start, form);
-        while self.is_tight(0, "[") {
-            self.advance();
+        loop {
+            let form = if self.is_tight(0, "[") {
+                self.advance();
+                Form::Operator(Basic::Child, vec![term, self.enclosed("]", Self::term)?])
+            } else if self.notation >= 2 && self.is_tight(0, ".") {
+                self.advance();
+                Form::Field(term.into(), self.ident()?)
+            } else {
+                return Ok(term);
+            };
             self.deepen()?;
-            let index = self.enclosed("]", Self::term)?;
-            term = self.since(start, Form::Operator(Basic::Child, vec![term, index]));
+            term = self.since(start, form);
         }
-        Ok(term)
     }
 
     fn primary(&mut self) -> Read<Form> {
@@ -180,6 +194,9 @@ impl Cursor<'_> {
         let Some(kind) = self.peek() else { return self.expected("a tree or an expression") };
         if matches!(kind, Kind::Mark(mark) if !["(", "[", "$"].contains(mark)) {
             return self.expected("a tree or an expression");
+        }
+        if let Some(form) = self.new_form()? {
+            return Ok(form);
         }
         self.advance();
         let (callee, bare) = match kind {
@@ -209,6 +226,72 @@ impl Cursor<'_> {
         Ok(Form::Apply(callee, self.arguments(")")?))
     }
 
+    /// A primary that notation 1 lacks, if one starts here.
+    fn new_form(&mut self) -> Read<Option<Form>> {
+        let Some(word) = self.word().filter(|_| self.notation >= 2) else { return Ok(None) };
+        let names_accumulator = self.is_tight(1, "(") && self.ahead(3) == Some(&Kind::Mark("="));
+        match word {
+            _ if self.is_tight(1, "{") => self.record().map(Some),
+            "fold" if names_accumulator => self.fold().map(Some),
+            "FAULT" => self.complaint(Basic::Fault).map(Some),
+            "WARNING" => self.complaint(Basic::Warning).map(Some),
+            _ => Ok(None),
+        }
+    }
+
+    fn record(&mut self) -> Read<Form> {
+        let word = self.ident()?;
+        self.advance();
+        Ok(Form::Record(word, self.separated("}", Self::field)?))
+    }
+
+    fn field(&mut self) -> Read<Field> {
+        if self.ahead(1) == Some(&Kind::Mark(":")) {
+            let name = self.ident()?;
+            self.advance();
+            return Ok(Field::One(name, self.term()?));
+        }
+        let term = self.term()?;
+        if self.eat("..") {
+            return Ok(Field::Rest(term));
+        }
+        match term.peel().core {
+            At { it: Form::Ident(name), span } => {
+                Ok(Field::One(At { span: *span, it: name.clone() }, term.clone()))
+            }
+            other => {
+                let it = "in braces a child needs the name of its field, as in `body: …`";
+                Err(At { span: other.span, it: it.to_string() })
+            }
+        }
+    }
+
+    fn fold(&mut self) -> Read<Form> {
+        self.advance();
+        self.advance();
+        self.enclosed(")", |this| {
+            let accumulator = this.ident()?;
+            this.advance();
+            let start = this.term()?;
+            this.expect(",")?;
+            let step = this.term()?;
+            let clauses = this.clauses(&["for", "if", "where"])?;
+            if !clauses.iter().any(|clause| matches!(clause, Clause::For(..))) {
+                return this.expected("`for`, as in `fold(n = 0, n + x for x in xs)`");
+            }
+            Ok(Form::Fold(Fold { accumulator, start, step, clauses }.into()))
+        })
+    }
+
+    fn complaint(&mut self, function: Basic) -> Read<Form> {
+        self.advance();
+        let mut operands = vec![self.nested(Self::disjunction)?];
+        if self.eat("at") {
+            operands.push(self.nested(Self::disjunction)?);
+        }
+        Ok(Form::Operator(function, operands))
+    }
+
     fn conditional(&mut self) -> Read<Form> {
         let condition = self.term()?;
         self.expect("then")?;
@@ -230,7 +313,7 @@ impl Cursor<'_> {
         let term = |piece: &Piece| match piece {
             Piece::Plain(text) => Ok(At { span, it: Form::Text(text.clone()) }),
             Piece::Code(tokens) => {
-                let mut cursor = Cursor::new(tokens);
+                let mut cursor = Cursor::new(tokens, self.notation);
                 cursor.depth = self.depth;
                 let term = cursor.term()?;
                 cursor.end().map(|()| term)
@@ -240,15 +323,20 @@ impl Cursor<'_> {
     }
 
     fn arguments(&mut self, close: &str) -> Read<Vec<Arg>> {
+        self.separated(close, Self::argument)
+    }
+
+    /// Things with commas between them, up to and including a closing bracket.
+    fn separated<T>(&mut self, close: &str, read: fn(&mut Self) -> Read<T>) -> Read<Vec<T>> {
         self.enclosed(close, |this| {
-            let mut arguments = Vec::new();
+            let mut things = Vec::new();
             while !this.sees(close) {
-                arguments.push(this.argument()?);
+                things.push(read(this)?);
                 if !this.sees(close) && !this.eat(",") {
                     return this.expected(&format!("`,` or `{close}`"));
                 }
             }
-            Ok(arguments)
+            Ok(things)
         })
     }
 
@@ -277,9 +365,13 @@ impl Cursor<'_> {
     pub fn clauses(&mut self, allowed: &[&str]) -> Read<Vec<Clause>> {
         let mut clauses = Vec::new();
         while let Some(word) = self.word().filter(|word| allowed.contains(word)) {
+            if word == "require" && self.notation < 2 {
+                return self.fault("`require` needs `notation 2`");
+            }
             self.advance();
             clauses.push(match word {
                 "if" => Clause::If(self.term()?),
+                "require" => self.requirement()?,
                 "do" => Clause::Do(self.term()?),
                 "success" => Clause::Success(self.ident()?),
                 _ => {
@@ -290,5 +382,13 @@ impl Cursor<'_> {
             });
         }
         Ok(clauses)
+    }
+
+    fn requirement(&mut self) -> Read<Clause> {
+        let test = self.term()?;
+        if !self.eat("else") || !self.sees("ERROR") {
+            return self.expected("`else ERROR` and a message");
+        }
+        Ok(Clause::Require(test, self.term()?))
     }
 }

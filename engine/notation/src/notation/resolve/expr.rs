@@ -1,10 +1,12 @@
 //! Function denotations.
 
 use super::Resolver;
-use crate::model::Basic;
-use crate::model::Constant;
-use crate::model::{Clause, Expr, ExprKind, Link, NonterminalId, Part, Pattern, Site};
+use crate::model::{Basic, Constant};
+use crate::model::{
+    Clause, Expr, ExprKind, Link, MacroId, NonterminalId, Param, Part, Pattern, Site,
+};
 use crate::notation::ast::{self, Arg, At, Callee, Form, Term};
+use crate::notation::expand::context::hidden_name;
 use crate::notation::scope::{FORMS, Meaning, suggest};
 use coppice_base::source::Span;
 use coppice_forest::word::Word;
@@ -19,7 +21,7 @@ pub fn constant(span: Span, value: Constant) -> Expr {
     Expr { span, kind: ExprKind::Const(value) }
 }
 
-fn choice(span: Span, test: Expr, then: Expr, otherwise: Expr) -> Expr {
+pub fn choice(span: Span, test: Expr, then: Expr, otherwise: Expr) -> Expr {
     Expr { span, kind: ExprKind::If(test.into(), then.into(), otherwise.into()) }
 }
 
@@ -112,6 +114,12 @@ impl<'t> Resolver<'_, 't> {
                 };
             }
             Form::Pointer(target) => return self.pointer(target),
+            Form::Field(tree, name) => return self.field(tree, name).kind,
+            Form::Update(word, old, changed) => return self.update(word, old, changed).kind,
+            Form::Fold(fold) => return self.fold(fold),
+            Form::Omitted(field) => {
+                &format!("a new tree needs every field, and this lacks `{field}`")
+            }
             Form::Labelled(tree, labels) if labels.control.is_none() => {
                 let (on, off) = self.marks(&labels.marks.iter().collect::<Vec<_>>());
                 return ExprKind::Marks { tree: self.boxed(tree), on, off };
@@ -131,8 +139,48 @@ impl<'t> Resolver<'_, 't> {
         ExprKind::Basic(function, operands.iter().map(|operand| self.expr(operand)).collect())
     }
 
+    fn fold(&mut self, fold: &'t ast::Fold) -> ExprKind {
+        let start = self.boxed(&fold.start);
+        let At { span, it: name } = &fold.accumulator;
+        if self.lookup(name).is_some() || self.scope.is_leaf(name, *span) {
+            self.fault(*span, format!("`{name}` already has a meaning; use another name"));
+        }
+        let bound = self.bound.len();
+        let accumulator = self.bind(name);
+        let (clauses, step) = self.comprehension(&fold.clauses, &fold.step, Self::expr);
+        self.bound.truncate(bound);
+        ExprKind::Fold { accumulator, start, clauses, step: step.into() }
+    }
+
+    /// The rule's own value for a parameter of the context, or else the one that it was given.
+    fn context_value(&self, parameter: usize, span: Span) -> Option<Param> {
+        let name = &self.scope.context[parameter].name.it;
+        let own = self.scope.context_parameter(name, span).and_then(|_| self.lookup(name));
+        own.or_else(|| self.lookup(&hidden_name(name)))
+    }
+
+    /// The further arguments that a macro-operation takes from the context.
+    fn context_arguments(&mut self, operation: MacroId, span: Span) -> Vec<Expr> {
+        let mut arguments = Vec::new();
+        for &need in &self.needs[operation] {
+            match self.context_value(need, span) {
+                Some(param) => arguments.push(Expr { span, kind: ExprKind::Param(param) }),
+                None => {
+                    let callee = &self.model.macros[operation].name;
+                    let name = &self.scope.context[need].name.it;
+                    self.fault(
+                        span,
+                        format!("`{callee}` needs `{name}`, which is not yet bound here"),
+                    );
+                }
+            }
+        }
+        arguments
+    }
+
     fn identifier(&mut self, name: &str, span: Span) -> ExprKind {
-        if let Some(param) = self.lookup(name) {
+        let from_context = || self.context_value(self.scope.context_parameter(name, span)?, span);
+        if let Some(param) = self.lookup(name).or_else(from_context) {
             return ExprKind::Param(param);
         }
         if !self.scope.is_leaf(name, span) {
@@ -168,7 +216,7 @@ impl<'t> Resolver<'_, 't> {
         match self.scope.meanings(name, callee.span).next() {
             Some(meaning) => matches!(meaning, Meaning::Word(_)),
             None => {
-                !crate::notation::scope::Scope::is_basic(name)
+                !self.scope.is_basic(name, callee.span)
                     || arguments.is_empty() && self.scope.is_leaf(name, callee.span)
             }
         }
@@ -265,7 +313,7 @@ impl<'t> Resolver<'_, 't> {
                 }
                 (pattern, values) => Clause::For(pattern, values),
             },
-            ast::Clause::Do(_) | ast::Clause::Success(_) => return None,
+            ast::Clause::Require(..) | ast::Clause::Do(_) | ast::Clause::Success(_) => return None,
         })
     }
 
@@ -289,7 +337,9 @@ impl<'t> Resolver<'_, 't> {
         for meaning in self.scope.meanings(name, span) {
             match (meaning, arguments) {
                 (Meaning::Macro(operation, arity), _) if arity == count => {
-                    return Some(ExprKind::Call(operation, all(self)));
+                    let mut operands: Vec<Expr> = all(self);
+                    operands.extend(self.context_arguments(operation, span));
+                    return Some(ExprKind::Call(operation, operands));
                 }
                 (Meaning::System(system), [Arg::One(tree)]) => {
                     return Some(ExprKind::System(system, self.built(tree).into()));

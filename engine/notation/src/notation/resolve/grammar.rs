@@ -6,6 +6,7 @@ use crate::model::{
     TokenRule, Yields,
 };
 use crate::notation::ast::{self, Alternative, At, Body, Form, Ident, Item, Term};
+use crate::notation::expand::precedence::written_name;
 use crate::notation::merge::{Entry, class_of};
 use crate::notation::scope::suggest;
 use coppice_base::source::Span;
@@ -122,14 +123,20 @@ impl Lowering<'_> {
                 Action { params: self.symbol_names(rule, value), value, clauses, placed: true };
             self.anonymous(&entry.name, entry.span, action)
         });
-        let (name, preference, span) = (entry.name.clone(), rule.preference, entry.span);
+        let before = rule.before.as_ref().map(|before| Context {
+            wanted: before.wanted,
+            what: before.what.iter().filter_map(|next| self.terminal_only(next)).collect(),
+        });
         self.model.grammar.rules.push(SyntaxRule {
-            name,
+            name: entry.name.clone(),
             nonterminal,
             symbols,
             tree,
-            preference,
-            span,
+            before,
+            preference: rule.preference,
+            implied: entry.implied,
+            is_mistake: matches!(&rule.tree, Some((At { it: Form::Error(..), .. }, _))),
+            span: entry.span,
         });
     }
 
@@ -182,10 +189,14 @@ impl Lowering<'_> {
             match &item.it {
                 Item::Start(name) => start = Some(name),
                 Item::Definition(..) => header = item.span,
+                Item::Describe(pairs) => {
+                    pairs.iter().for_each(|(name, text)| self.describe(name, text))
+                }
                 Item::Filter(name) => self.model.grammar.filter = self.filter(name),
                 _ => {}
             }
         }
+        self.describe_levels();
         match start {
             Some(name) => {
                 self.model.grammar.start = self.resolver().nonterminal(&name.it, name.span)
@@ -194,8 +205,25 @@ impl Lowering<'_> {
         }
     }
 
+    fn describe(&mut self, name: &Ident, description: &str) {
+        self.named_symbol(&name.it, name.span);
+        self.model.grammar.descriptions.insert(name.it.clone(), description.to_string());
+    }
+
+    /// Messages call each level of precedence what they call its nonterminal.
+    fn describe_levels(&mut self) {
+        let grammar = &mut self.model.grammar;
+        for level in &grammar.nonterminals {
+            let name = written_name(level);
+            if name != level {
+                let description = grammar.descriptions.get(name).map_or(name, String::as_str);
+                grammar.descriptions.insert(level.clone(), description.to_string());
+            }
+        }
+    }
+
     fn filter(&mut self, name: &Ident) -> Option<MacroId> {
-        let filter = self.scope.macro_named(&name.it, 1, name.span);
+        let filter = self.hook(&name.it, name.span);
         if filter.is_none() {
             self.fault(name.span, format!("no macro-operation `{}` takes one argument", name.it));
         }
@@ -267,12 +295,16 @@ impl Lowering<'_> {
         if matches!(&symbol.it, ast::Symbol::Named(name) if name == "start") {
             return None;
         }
+        self.terminal_only(symbol)
+    }
+
+    fn terminal_only(&mut self, symbol: &At<ast::Symbol>) -> Option<TerminalId> {
         let faults = self.faults.len();
         let Symbol::Terminal(terminal) = self.symbol(symbol) else {
             if self.faults.len() == faults {
                 self.fault(
                     symbol.span,
-                    "`after` takes tokens and literals, not nonterminals".into(),
+                    "`after` and `before` take tokens and literals, not nonterminals".into(),
                 );
             }
             return None;

@@ -1,6 +1,8 @@
 //! A left side and its clauses, put in an order in which each part has the parameters it needs.
 
 use super::Resolver;
+use super::expr::{choice, constant};
+use crate::model::Constant;
 use crate::model::{Condition, Link, Next, Origin, Param, Pattern, Production, Right, Rule, Site};
 use crate::notation::ast::{self, Arg, Callee, Clause, Form, Join, Term};
 use crate::notation::merge::Entry;
@@ -28,11 +30,14 @@ pub struct Left<'t> {
 }
 
 impl<'t> Resolver<'_, 't> {
-    pub fn production(mut self, entry: &Entry, written: &'t ast::Production) -> Rule {
+    pub fn production(mut self, entry: &'t Entry, written: &'t ast::Production) -> Rule {
         self.left.trees = written.left.iter().collect();
         let mut conditions = Vec::new();
         self.next_tree(&mut conditions);
         let anchor = self.left.anchor;
+        for tree in &entry.context {
+            conditions.push(Condition::Tree(Origin::Top, self.pattern(tree, Link::None)));
+        }
         self.conditions(&written.clauses, &mut conditions);
         let block = entry.block;
         let mut success = self.scope.success[block].unwrap_or(Next::Block(block));
@@ -61,6 +66,16 @@ impl<'t> Resolver<'_, 't> {
                 Clause::Where(pattern, value) => {
                     let (pattern, value) = self.binding(pattern, value, Link::Same);
                     conditions.push(Condition::Where(pattern, value));
+                }
+                Clause::Require(test, error) => {
+                    let error = self.expr(error);
+                    let passed = constant(test.span, Constant::bool(true));
+                    conditions.push(Condition::If(choice(
+                        test.span,
+                        self.condition(test),
+                        passed,
+                        error,
+                    )));
                 }
                 Clause::Do(effect) => effects.push(effect),
                 Clause::For(..) | Clause::Success(_) => {}
@@ -209,7 +224,7 @@ fn bound_by(clause: &Clause) -> Vec<&str> {
     let mut names = Vec::new();
     match clause {
         Clause::Where(pattern, _) => names = pattern.identifiers(),
-        Clause::If(test) => test.walk(&mut |term| {
+        Clause::If(test) | Clause::Require(test, _) => test.walk(&mut |term| {
             if let Form::Is(_, pattern) = &term.it {
                 names.extend(pattern.identifiers());
             }

@@ -2,6 +2,7 @@
 
 mod built;
 mod expr;
+mod field;
 mod grammar;
 mod left;
 mod pattern;
@@ -9,12 +10,13 @@ mod plan;
 mod right;
 
 use super::ast::{self, At, Body, Fault, Ident, Item, Term};
+use super::expand::{self, context};
 use super::layers::Layers;
 use super::merge::{self, Entry};
 use super::scope::{self, Declarer, Scope};
 use crate::model::{
-    Condition, Expr, ExprKind, Link, Macro, MacroId, Model, Origin, Param, Piece, Repl, Right,
-    Rule, Site,
+    Catch, Condition, Expr, ExprKind, Link, Macro, MacroId, Model, Origin, Param, Piece, Repl,
+    Right, Rule, Site,
 };
 use coppice_base::source::Span;
 use coppice_forest::word::{Control, Marks};
@@ -26,11 +28,18 @@ pub fn definition(mut layers: Layers, model: &mut Model, faults: &mut Vec<Fault>
     let scope = Declarer::declare(&mut layers, model, faults);
     model.leaves = scope.leaves().map(str::to_string).collect();
     model.leaves.sort();
-    let is_rule =
-        |item: &At<Item>| matches!(item.it, Item::Rule { .. } | Item::Syntax(_) | Item::Remove(_));
+    let is_rule = |item: &At<Item>| {
+        use Item::{Remove, RemoveSyntax, Rule, Syntax};
+        matches!(item.it, Rule { .. } | Syntax(..) | Remove(_) | RemoveSyntax(_))
+    };
     let (rules, items): (Vec<_>, Vec<_>) = layers.chapters.into_iter().flatten().partition(is_rule);
-    let entries = merge::merge(rules, model, &scope, faults);
-    let mut lowering = Lowering { model, scope: &scope, faults };
+    let mut entries = merge::merge(rules, model, &scope, faults);
+    for entry in entries.iter_mut().filter(|entry| scope.notation(entry.span) >= 2) {
+        expand::body(&mut entry.body, model, faults);
+    }
+    expand::precedence::expand(&mut entries, faults);
+    let needs = context::expand(&mut entries, model, &scope);
+    let mut lowering = Lowering { model, scope: &scope, needs: &needs, faults };
     lowering.declare_symbols(&entries, &items);
     entries.iter().for_each(|entry| lowering.entry(entry));
     items.iter().for_each(|item| lowering.setting(item));
@@ -42,12 +51,27 @@ pub fn definition(mut layers: Layers, model: &mut Model, faults: &mut Vec<Fault>
 struct Lowering<'a> {
     model: &'a mut Model,
     scope: &'a Scope,
+    /// What each macro-operation with a name takes from the context.
+    needs: &'a [context::Needs],
     faults: &'a mut Vec<Fault>,
 }
 
 impl Lowering<'_> {
     fn resolver<'t>(&mut self) -> Resolver<'_, 't> {
-        Resolver::new(self.model, self.scope, self.faults)
+        Resolver {
+            model: self.model,
+            scope: self.scope,
+            needs: self.needs,
+            faults: self.faults,
+            params: Vec::new(),
+            sites: Vec::new(),
+            bound: Vec::new(),
+            occurrences: Vec::new(),
+            effects: Vec::new(),
+            placed: false,
+            left: left::Left::default(),
+            plan: None,
+        }
     }
 
     fn fault(&mut self, span: Span, it: String) {
@@ -58,18 +82,17 @@ impl Lowering<'_> {
         let faults_before = self.faults.len();
         let rule = match &entry.body {
             Body::Production(production) => self.resolver().production(entry, production),
-            Body::Equation(equation) => {
-                let name = &equation.operation;
-                let operation =
-                    self.scope.macro_named(&name.it, equation.arguments.len(), name.span);
-                self.resolver().equation(entry, operation.unwrap_or(0), equation)
-            }
+            Body::Equation(equation) => match entry.operation(self.scope) {
+                Some(operation) => self.resolver().equation(entry, operation, equation),
+                // Its declaration has been refused.
+                None => return,
+            },
             Body::Syntax(rule) => return self.syntax_rule(entry, rule),
             Body::Token(_) | Body::Spell(..) | Body::Evaluate(..) => return,
         };
         // A faulty rule stays out of the model, so that the checker does not trip over it.
         if self.faults.len() == faults_before {
-            self.add(rule);
+            self.add(Rule { implied: entry.implied, ..rule });
         }
     }
 
@@ -98,7 +121,7 @@ impl Lowering<'_> {
     fn anonymous(&mut self, name: &str, span: Span, action: Action) -> MacroId {
         let operation = self.model.macros.len();
         let arity = action.params.len();
-        self.model.macros.push(Macro { name: name.to_string(), arity, equations: Vec::new() });
+        self.model.macros.push(Macro::new(name, arity));
         let rule = self.resolver().action(name, span, operation, action);
         self.add(rule);
         operation
@@ -118,10 +141,36 @@ impl Lowering<'_> {
                 self.model.figures.push((name.it.clone(), figure));
             }
             Item::Definition(..) => {
-                self.model.backtrace = self.scope.macro_named("backtrace", 1, item.span);
-                self.model.caption = self.scope.macro_named("caption", 1, item.span);
+                self.model.backtrace = self.hook("backtrace", item.span);
+                self.model.caption = self.hook("caption", item.span);
             }
+            Item::Catch { trying, caught } => self.catch(trying, caught),
             _ => {}
+        }
+    }
+
+    /// A macro-operation of one argument that the engine calls, with no context to give it.
+    fn hook(&mut self, name: &str, span: Span) -> Option<MacroId> {
+        let operation = self.scope.macro_named(name, 1, span)?;
+        if let Some(&need) = self.needs[operation].first() {
+            let parameter = &self.scope.context[need].name;
+            let message = format!("`{name}` needs `{}`, and must bind it itself", parameter.it);
+            self.fault(parameter.span, message);
+        }
+        Some(operation)
+    }
+
+    fn catch(&mut self, trying: &Ident, caught: &Ident) {
+        let caught_word = self.resolver().control(caught, true);
+        match scope::control(self.model, trying) {
+            Ok(word) if !word.control.is_active() && caught_word.is_active() => {
+                self.model.catches.push(Catch { trying: word.control, caught: caught_word });
+            }
+            Ok(_) => {
+                let message = "`catch` takes a `passive` word, and then a `control` word";
+                self.fault(trying.span.to(caught.span), message.to_string());
+            }
+            Err(fault) => self.faults.push(fault),
         }
     }
 
@@ -130,18 +179,7 @@ impl Lowering<'_> {
         if !self.faults.is_empty() || self.model.macros.iter().all(|m| !m.equations.is_empty()) {
             return;
         }
-        let terms = entries.iter().flat_map(|entry| -> Vec<&Term> {
-            let (values, clauses): (Vec<&Term>, &[ast::Clause]) = match &entry.body {
-                Body::Production(rule) => {
-                    (rule.right.iter().map(|tree| &tree.1).collect(), &rule.clauses)
-                }
-                Body::Equation(rule) => (vec![&rule.value], &rule.clauses),
-                Body::Syntax(ast::Alternative { tree: Some(tree), .. }) => (vec![&tree.0], &tree.1),
-                _ => (Vec::new(), &[]),
-            };
-            clauses.iter().flat_map(ast::Clause::terms).chain(values).collect()
-        });
-        for term in terms {
+        for term in entries.iter().flat_map(|entry| entry.body.terms()) {
             term.walk(&mut |term| {
                 if let ast::Form::Apply(At { it: ast::Callee::Ident(name), span }, arguments) =
                     &term.it
@@ -171,6 +209,7 @@ struct Action<'t> {
 struct Resolver<'a, 't> {
     model: &'a Model,
     scope: &'a Scope,
+    needs: &'a [context::Needs],
     faults: &'a mut Vec<Fault>,
     params: Vec<String>,
     sites: Vec<Link>,
@@ -185,24 +224,7 @@ struct Resolver<'a, 't> {
     plan: Option<plan::Plan>,
 }
 
-impl<'a, 't> Resolver<'a, 't> {
-    fn new(model: &'a Model, scope: &'a Scope, faults: &'a mut Vec<Fault>) -> Self {
-        let (params, sites, bound, occurrences, effects, left) = Default::default();
-        Resolver {
-            model,
-            scope,
-            faults,
-            params,
-            sites,
-            bound,
-            occurrences,
-            effects,
-            placed: false,
-            left,
-            plan: None,
-        }
-    }
-
+impl<'t> Resolver<'_, 't> {
     fn fault(&mut self, span: Span, message: impl Into<String>) {
         self.faults.push(At { span, it: message.into() });
     }
@@ -266,6 +288,10 @@ impl<'a, 't> Resolver<'a, 't> {
     fn equation(mut self, entry: &Entry, operation: MacroId, equation: &'t ast::Equation) -> Rule {
         let mut conditions = Vec::new();
         self.left.open = true;
+        for (position, &need) in (equation.arguments.len()..).zip(&self.needs[operation]) {
+            let name = context::hidden_name(&self.scope.context[need].name.it);
+            conditions.push(self.given(position, Some(&name), entry.span));
+        }
         let keys: Vec<&str> = equation.arguments.iter().flat_map(left::keys).collect();
         // A bare parameter is bound first, so that another argument can use it as a key.
         let mut arguments: Vec<_> = equation.arguments.iter().enumerate().collect();
@@ -283,18 +309,32 @@ impl<'a, 't> Resolver<'a, 't> {
         self.placed = action.placed;
         let mut conditions = Vec::new();
         for (position, name) in action.params.iter().enumerate() {
-            let mut pattern = self.anything(span, Link::None);
-            pattern.names.extend(name.as_ref().map(|name| self.bind(name)));
-            self.occurrences.extend(pattern.names.iter().map(|&param| (param, pattern.site)));
-            conditions.push(Condition::Tree(Origin::Argument(position), pattern));
+            conditions.push(self.given(position, name.as_deref(), span));
         }
         self.conditions(action.clauses, &mut conditions);
         let value = self.expr(action.value);
         self.rule(name, span, conditions, Right::Equation { operation, value })
     }
 
+    /// Binds an argument, whatever it is.
+    fn given(&mut self, position: usize, name: Option<&str>, span: Span) -> Condition {
+        let mut pattern = self.anything(span, Link::None);
+        pattern.names.extend(name.map(|name| self.bind(name)));
+        self.occurrences.extend(pattern.names.iter().map(|&param| (param, pattern.site)));
+        Condition::Tree(Origin::Argument(position), pattern)
+    }
+
     fn rule(self, name: &str, span: Span, conditions: Vec<Condition>, right: Right) -> Rule {
         let Resolver { params, sites, effects, .. } = self;
-        Rule { name: name.to_string(), span, params, sites, conditions, effects, right }
+        Rule {
+            name: name.to_string(),
+            span,
+            implied: false,
+            params,
+            sites,
+            conditions,
+            effects,
+            right,
+        }
     }
 }

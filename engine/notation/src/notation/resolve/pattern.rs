@@ -5,7 +5,7 @@ use super::expr::number;
 use crate::model::Constant;
 use crate::model::{Head, Item, Link, Pattern, Shape, Site};
 use crate::notation::ast::{Arg, At, Callee, Form, Term};
-use crate::notation::scope::{Meaning, Scope, suggest};
+use crate::notation::scope::{Meaning, suggest};
 use coppice_base::source::Span;
 use coppice_forest::word::Word;
 use std::sync::Arc;
@@ -62,7 +62,7 @@ impl<'t> Resolver<'_, 't> {
     pub fn core(&mut self, term: &'t Term, pattern: &mut Pattern) {
         let span = term.span;
         match &term.it {
-            Form::Wild => {}
+            Form::Wild | Form::Omitted(_) => {}
             Form::Ident(name) if self.scope.is_leaf(name, span) && self.lookup(name).is_none() => {
                 pattern.shape = Shape::Sequence(Head::Word(self.scope.word(name)), Vec::new());
             }
@@ -124,11 +124,14 @@ impl<'t> Resolver<'_, 't> {
         let message = match declared.first() {
             Some(Some(1)) => format!("`{name}` has 1 child, not {single}"),
             Some(Some(children)) => format!("`{name}` has {children} children, not {single}"),
-            _ if self.scope.meanings(name, span).next().is_some() || Scope::is_basic(name) => {
+            _ if self.scope.meanings(name, span).next().is_some()
+                || self.scope.is_basic(name, span) =>
+            {
                 format!(
                     "`{name}` is a function, which no pattern can match; the word is written '{name}'"
                 )
             }
+            _ if self.scope.is_private(name, span) => format!("the base does not export `{name}`"),
             _ if self.scope.is_leaf(name, span) => {
                 format!("`{name}` is declared as a leaf, with no children")
             }

@@ -70,7 +70,7 @@ impl<'t> Resolver<'_, 't> {
     /// Whether the right side's core says "this node, and all beneath it, as they are".
     fn is_unchanged(&self, left: &Pattern, core: &Term) -> bool {
         match &core.it {
-            Form::Wild => true,
+            Form::Wild | Form::Omitted(_) => true,
             Form::Ident(name) if self.names(left, name) => true,
             _ => self.left.terms.get(&left.site).is_some_and(|term| term.peel().core == core),
         }

@@ -1,23 +1,26 @@
 //! What the declarations make each name mean. A layer sees its own names and its bases'.
 
 mod declare;
+mod operations;
 
 pub use declare::Declarer;
 
-use super::ast::Quotation;
-use super::ast::{At, Fault, Form, Ident, Term};
+use super::ast::{At, Evaluation, Fault, Form, Ident, Quotation, Term};
 use super::layers::file_name;
 use crate::model::Basic;
 use crate::model::{BlockId, ControlWord, Domain, MacroId, Model, Next, SystemId};
 use coppice_base::failure::nearest;
 use coppice_base::source::{Source, Span};
 use coppice_forest::word::{Word, Words};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::RefCell;
 use std::sync::Arc;
 
 /// Calls that are not functions of their arguments' values.
 pub const FORMS: &[&str] = &["parse", "try_parse", "tokens", "include", "all", "any", "count"];
+
+/// The basic functions that notation 1 lacks, where their names are free for words.
+const NEW_BASICS: &[&str] = &["now", "source_line"];
 
 /// What `name(...)` means.
 #[derive(Clone, Copy, PartialEq)]
@@ -31,9 +34,12 @@ pub enum Meaning {
 #[derive(Default)]
 pub struct Scope {
     layer_of_file: Vec<usize>,
+    notation_of_file: Vec<u32>,
     folders: Vec<Vec<Source>>,
-    /// Each meaning with the layer that gave it, in the order of the layers.
-    meanings: FxHashMap<String, Vec<(usize, Meaning)>>,
+    /// Each meaning with the place that gave it, in the order of the layers.
+    meanings: FxHashMap<String, Vec<At<Meaning>>>,
+    /// The macro-operations that dialects in notation 2 can see.
+    exported: FxHashSet<MacroId>,
     leaves: FxHashMap<String, usize>,
     /// Becomes `Model::words`.
     pub words: RefCell<Words>,
@@ -42,7 +48,17 @@ pub struct Scope {
     /// Where each heading stands, and the block that it opens.
     headings: Vec<(Span, BlockId)>,
     pub success: Vec<Option<Next>>,
-    pub evaluation: Option<[Ident; 3]>,
+    evaluations: Vec<Evaluation>,
+    /// The pattern of each `context` declaration.
+    pub context_trees: Vec<Term>,
+    pub context: Vec<ContextParameter>,
+}
+
+/// A parameter of a `context` declaration.
+pub struct ContextParameter {
+    pub name: Ident,
+    /// A position in `Scope::context_trees`.
+    pub tree: usize,
 }
 
 pub fn suggest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
@@ -55,6 +71,29 @@ impl Scope {
         self.layer_of_file[span.file as usize]
     }
 
+    pub fn notation(&self, span: Span) -> u32 {
+        self.notation_of_file[span.file as usize]
+    }
+
+    /// The words for `evaluate` at a place. In notation 1, a dialect's hold for its base too.
+    pub fn evaluation(&self, span: Span) -> Option<&Evaluation> {
+        let is_seen = |words: &&Evaluation| {
+            self.notation(span) < 2 || self.layer(words.start.span) <= self.layer(span)
+        };
+        self.evaluations.iter().rfind(is_seen)
+    }
+
+    pub fn is_context(&self, name: &str) -> bool {
+        self.context.iter().any(|parameter| parameter.name.it == name)
+    }
+
+    /// The position in `context` of the parameter that this name means at a place.
+    pub fn context_parameter(&self, name: &str, span: Span) -> Option<usize> {
+        self.context.iter().position(|parameter| {
+            parameter.name.it == name && self.layer(parameter.name.span) <= self.layer(span)
+        })
+    }
+
     pub fn is_leaf(&self, name: &str, span: Span) -> bool {
         self.leaves.get(name).is_some_and(|&layer| layer <= self.layer(span))
     }
@@ -65,8 +104,46 @@ impl Scope {
 
     /// The meanings that a place sees, the nearest layer's first.
     pub fn meanings(&self, name: &str, span: Span) -> impl Iterator<Item = Meaning> {
-        let (all, layer) = (self.meanings.get(name).into_iter().flatten(), self.layer(span));
-        all.rev().filter(move |meaning| meaning.0 <= layer).map(|meaning| meaning.1)
+        self.declarations(name, span).map(|meaning| meaning.it)
+    }
+
+    fn declarations(&self, name: &str, span: Span) -> impl Iterator<Item = &At<Meaning>> {
+        let all = self.meanings.get(name).into_iter().flatten();
+        all.rev().filter(move |meaning| self.is_visible(meaning, span))
+    }
+
+    fn is_visible(&self, meaning: &At<Meaning>, from: Span) -> bool {
+        let layer = self.layer(meaning.span);
+        let notations = [self.notation(meaning.span), self.notation(from)];
+        match meaning.it {
+            _ if layer == 0 && meaning.span.end > 0 && notations[0] != notations[1] => false,
+            Meaning::Macro(operation, _) if layer < self.layer(from) => {
+                notations.contains(&1) || self.exported.contains(&operation)
+            }
+            _ => layer <= self.layer(from),
+        }
+    }
+
+    /// Whether a place can refer to this macro-operation.
+    pub fn sees(&self, name: &str, operation: MacroId, span: Span) -> bool {
+        self.meanings(name, span)
+            .any(|seen| matches!(seen, Meaning::Macro(id, _) if id == operation))
+    }
+
+    /// Whether a place sees a macro-operation of this name in one of its bases.
+    pub fn inherits_macro(&self, name: &str, span: Span) -> bool {
+        self.declarations(name, span).any(|meaning| {
+            matches!(meaning.it, Meaning::Macro(..))
+                && (1..self.layer(span)).contains(&self.layer(meaning.span))
+        })
+    }
+
+    /// Whether a base has a macro-operation of this name, and does not export it.
+    pub fn is_private(&self, name: &str, span: Span) -> bool {
+        self.meanings.get(name).into_iter().flatten().any(|meaning| {
+            (1..self.layer(span)).contains(&self.layer(meaning.span))
+                && !self.is_visible(meaning, span)
+        })
     }
 
     pub fn callable_names(&self) -> impl Iterator<Item = &str> {
@@ -74,8 +151,10 @@ impl Scope {
         self.meanings.keys().map(String::as_str).chain(basics.map(|name| -> &str { name }))
     }
 
-    pub fn is_basic(name: &str) -> bool {
-        FORMS.contains(&name) || Basic::NAMED.iter().any(|basic| basic.0 == name)
+    pub fn is_basic(&self, name: &str, span: Span) -> bool {
+        let is_named = Basic::NAMED.iter().any(|basic| basic.0 == name);
+        FORMS.contains(&name)
+            || is_named && (self.notation(span) >= 2 || !NEW_BASICS.contains(&name))
     }
 
     pub fn is_word(&self, name: &str, span: Span) -> bool {
@@ -87,14 +166,6 @@ impl Scope {
             Meaning::Macro(operation, its_arity) if its_arity == arity => Some(operation),
             _ => None,
         })
-    }
-
-    /// The first layer, the standard one aside, that defines a macro-operation of this name.
-    pub fn macro_layer(&self, name: &str) -> Option<usize> {
-        let mut meanings = self.meanings.get(name)?.iter();
-        meanings
-            .find(|(layer, meaning)| *layer > 0 && matches!(meaning, Meaning::Macro(..)))
-            .map(|m| m.0)
     }
 
     pub fn domain(&self, name: &str, span: Span) -> Option<&Arc<Domain>> {

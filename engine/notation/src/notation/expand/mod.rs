@@ -1,0 +1,20 @@
+//! The shorthands of the notation, each rewritten into plainer notation.
+
+pub mod changes;
+pub mod context;
+pub mod evaluate;
+pub mod fields;
+pub mod precedence;
+
+use super::ast::{Body, Fault};
+use crate::model::Model;
+
+/// Spells out a rule's fields and changes.
+pub fn body(body: &mut Body, model: &Model, faults: &mut Vec<Fault>) {
+    for term in body.terms_mut() {
+        fields::expand(term, &model.signatures, faults);
+    }
+    if let Body::Production(production) = body {
+        changes::expand(production, faults);
+    }
+}
