@@ -2,7 +2,7 @@
 
 use crate::{built_in, header};
 use coppice_base::reader::unreadable;
-use coppice_engine::{Cause, Failure, Folder, Reader};
+use coppice_engine::{Cause, Failure, Folder, Reader, Source};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
@@ -23,15 +23,36 @@ pub fn read_folder(path: &Path, reader: &Reader) -> Result<Folder, Failure> {
         let message = format!("{name} holds no .lfms file; `coppice new DIR` starts a definition");
         return Err(Failure::at(Cause::Io(ErrorKind::NotFound), message, None));
     }
-    let mut files = chapters.iter().map(|file| reader.file(file)).collect::<Result<Vec<_>, _>>()?;
-    for file in header::included(&files).iter().map(|name| path.join(name)) {
-        // The notation's reader reports a missing one, at the line that includes it.
-        if file.is_file() {
+    let chapters = chapters.iter().map(|file| read_chapter(file, reader));
+    let mut files = chapters.collect::<Result<Vec<_>, _>>()?;
+    for name in header::included(&files) {
+        // The notation's reader reports any other, at the line that includes it.
+        if let Some(file) = file_within(path, &name) {
             files.push(reader.file(&file)?);
         }
     }
     let origin = path.canonicalize().map_err(|error| unreadable(&name, &error))?;
     Ok(Folder::new(&origin.to_string_lossy(), files))
+}
+
+/// The path of a file, if it is a plain one that lies within the folder once every link is followed.
+/// A definition may come from anyone, and must not read its user's other files.
+pub(crate) fn file_within(folder: &Path, name: &str) -> Option<PathBuf> {
+    let file = folder.join(name);
+    let target = file.canonicalize().ok()?;
+    (target.starts_with(folder.canonicalize().ok()?) && target.is_file()).then_some(file)
+}
+
+/// A chapter may be a link to a chapter elsewhere, which `extends` could name too. It may not lead
+/// to any other file, whose lines the messages would quote.
+fn read_chapter(path: &Path, reader: &Reader) -> Result<Source, Failure> {
+    let name = path.display().to_string();
+    let target = path.canonicalize().map_err(|error| unreadable(&name, &error))?;
+    if !target.is_file() || !header::is_chapter(&target.to_string_lossy()) {
+        let message = format!("{name} is neither a plain file nor a link to a .lfms file");
+        return Err(Failure::at(Cause::Definition, message, None));
+    }
+    reader.file(path)
 }
 
 fn chapters(folder: &Path) -> io::Result<Vec<PathBuf>> {

@@ -71,7 +71,7 @@ pub fn companion(folder: &Folder, file: &str) -> Option<Vec<u8>> {
     match folder.origin.strip_prefix(built_in::ORIGIN) {
         Some(name) if name.contains('/') => edition::companion(name, file),
         Some(name) => Some(language(name).ok()?.file(file)?.to_vec()),
-        None => std::fs::read(Path::new(&folder.origin).join(file)).ok(),
+        None => std::fs::read(disk::file_within(Path::new(&folder.origin), file)?).ok(),
     }
 }
 

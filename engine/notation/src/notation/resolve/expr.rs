@@ -377,7 +377,9 @@ impl<'t> Resolver<'_, 't> {
             ("include", [Arg::One(At { it: Form::Text(file), span })]) => {
                 match self.scope.included(file, *span) {
                     Some(source) => return Some(ExprKind::Const(Constant::text(source.text()))),
-                    None => format!("the definition's folder has no file `{file}`"),
+                    None => format!(
+                        "the definition's folder has no file `{file}`; no path or link may lead out of the folder"
+                    ),
                 }
             }
             ("all" | "any", [Arg::Each(condition, clauses)]) => {
