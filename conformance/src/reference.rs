@@ -111,7 +111,7 @@ fn run_program(machine: &mut dyn Machine, case: &Case) -> Result<(), Failure> {
 
 /// Enters the input line by line, as `coppice repl` does. Gives the errors of all the entries.
 fn converse(machine: &mut dyn Machine) -> Result<(), Failure> {
-    session::run(machine, &Source::new("program", ""))?;
+    session::open_prompt(machine)?;
     let (mut entry, mut errors) = (String::new(), Vec::new());
     while machine.state().input.read_line(&mut entry)? > 0 {
         if entry.trim().is_empty() {

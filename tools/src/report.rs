@@ -53,6 +53,11 @@ pub fn diagnostics(diagnostics: &[Diagnostic]) {
     remark(&texts.join("\n\n"));
 }
 
+/// Shows a warning of a run.
+pub fn warning(warning: &Diagnostic) {
+    remark(&painted(warning));
+}
+
 /// Writes a line to standard error. Its colours stay only on a terminal, and without `NO_COLOR`.
 pub fn remark(text: &str) {
     // There is nowhere left to report a failure of this.

@@ -6,28 +6,19 @@ use std::f64::consts::LOG10_2;
 /// A result, or the limit that was reached.
 pub type Limited<T> = Result<T, Limit>;
 
-/// Operations on machine words between two looks at the clock.
-const POLL_EVERY: usize = 1 << 14;
-
 pub struct Budget<'a> {
     meter: &'a mut Meter,
-    spent: usize,
 }
 
 impl Budget<'_> {
     pub fn new(meter: &mut Meter) -> Budget<'_> {
-        Budget { meter, spent: 0 }
+        Budget { meter }
     }
 
     /// Counts work, in operations on machine words.
     #[inline]
     pub fn spend(&mut self, work: usize) -> Limited<()> {
-        self.spent = self.spent.saturating_add(work);
-        if self.spent < POLL_EVERY {
-            return Ok(());
-        }
-        self.spent = 0;
-        self.meter.poll()
+        self.meter.spend(work)
     }
 
     /// Refuses a number whose logarithm to base two is at least this.

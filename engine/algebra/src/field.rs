@@ -78,7 +78,7 @@ impl Field {
             return Ok(None);
         }
         while !b.is_empty() {
-            budget.spend(a.len())?;
+            budget.spend((a.len().saturating_sub(b.len()) + 1) * b.len())?;
             self.reduce(&mut a, &b);
             std::mem::swap(&mut a, &mut b);
         }

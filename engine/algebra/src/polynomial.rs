@@ -85,7 +85,8 @@ impl Polynomial {
         self.0.iter().map(|term| (&term.1).unsigned_abs()).max().unwrap_or(UBig::ZERO)
     }
 
-    fn height_bits(&self) -> usize {
+    /// The length of the longest coefficient.
+    pub fn height_bits(&self) -> usize {
         self.0.iter().map(|term| term.1.bit_len()).max().unwrap_or(0)
     }
 
@@ -133,6 +134,7 @@ impl Polynomial {
         allow_degrees(&self.degrees().times(&other.degrees()), 1)?;
         if let [(monomial, factor)] = &short.0[..] {
             budget.allow_bytes(long.0.len() as f64 * bits as f64 / 8.0)?;
+            budget.spend(long.0.len() * (1 + bits / 64))?;
             let terms = long.0.iter().map(|term| (term.0.times(monomial), &term.1 * factor));
             return Ok(Polynomial(terms.collect()));
         }
@@ -153,6 +155,7 @@ impl Polynomial {
         let bits = outer.map(|term| term.1.log2_bounds().0).fold(0.0, f32::max);
         budget.allow_bits(f64::from(bits) * exponent as f64)?;
         if let [(monomial, coefficient)] = &self.0[..] {
+            budget.allow_bytes(f64::from(bits) * exponent as f64 / 8.0)?;
             let monomial = monomial.exponents().iter().map(|e| e * exponent as u32).collect();
             return Ok((monomial, coefficient.pow(exponent as usize)).into());
         }
@@ -197,7 +200,7 @@ fn divide_term(term: &Term, divisor: &Term) -> Option<Term> {
 fn allow_degrees(degrees: &Monomial, times: u64) -> Limited<()> {
     let highest = degrees.exponents().iter().max().map_or(0, |&degree| u64::from(degree));
     if highest.saturating_mul(times) > MOST_EXPONENT {
-        return Err(Limit::Degree(MOST_EXPONENT.into()));
+        return Err(Limit::Degree(MOST_EXPONENT));
     }
     Ok(())
 }

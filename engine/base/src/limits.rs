@@ -1,9 +1,14 @@
 //! The bounds on a run, and the meter that holds it to them.
 
+mod grant;
+mod meter;
+
+pub use meter::Meter;
+
 use std::fmt;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
 
 /// Bounds on a run. Start from `Limits::default()` and set the fields that matter.
 #[derive(Clone, Debug)]
@@ -12,6 +17,7 @@ pub struct Limits {
     /// The most productions to apply. The default is no bound.
     pub max_steps: Option<u64>,
     /// The most bytes that the whole process may have resident. The default is 4 GiB.
+    /// On Linux a run also stops, whatever this says, before it needs more than the system grants.
     pub max_memory: Option<u64>,
     /// The longest to run, by the wall clock. The default is no bound.
     pub timeout: Option<Duration>,
@@ -53,6 +59,8 @@ pub enum Limit {
     Time(Duration),
     /// [`Limits::max_memory`], in bytes.
     Memory(u64),
+    /// The bytes that the operating system grants the process.
+    SystemMemory(u64),
     /// [`Limits::max_digits`].
     Digits(u64),
     /// [`Limits::max_nesting`].
@@ -81,6 +89,9 @@ impl fmt::Display for Limit {
             Limit::Memory(most) => {
                 write!(f, "the memory limit of {} MiB was reached (--max-memory)", most >> 20)
             }
+            Limit::SystemMemory(most) => {
+                write!(f, "the memory limit was reached: the system grants only {} MiB", most >> 20)
+            }
             Limit::Digits(most) => {
                 write!(f, "a number would have more than {most} digits (--max-digits)")
             }
@@ -100,118 +111,5 @@ impl fmt::Display for Limit {
             }
             Limit::Interrupted => write!(f, "interrupted"),
         }
-    }
-}
-
-/// To fill this much memory, the size of one element of a list, counts as a unit of work.
-const BYTES_PER_WORK: u64 = 16;
-/// Steps, or units of work, between two looks at the clock.
-const POLL_EVERY: u64 = 1 << 12;
-const MEMORY_EVERY: Duration = Duration::from_millis(4);
-/// Under `max_steps`, one step may do this much work for each step allowed.
-const WORK_PER_STEP: u64 = 100;
-const LEAST_WORK: u64 = 10_000_000;
-
-#[derive(Clone, Debug)]
-pub struct Meter {
-    pub limits: Limits,
-    pub steps: u64,
-    /// The count of steps at which `step` next looks at the limits.
-    pub poll_at: u64,
-    /// The work done up to the last poll.
-    pub worked: u64,
-    work_left: u64,
-    /// The step at the last poll for work, and the work done within it.
-    work_in_step: (u64, u64),
-    started: Instant,
-    memory_read: Duration,
-    /// Resident bytes at the last look.
-    pub memory: u64,
-}
-
-impl Meter {
-    pub fn new(limits: &Limits) -> Meter {
-        Meter {
-            limits: limits.clone(),
-            steps: 0,
-            poll_at: 0,
-            worked: 0,
-            work_left: POLL_EVERY,
-            work_in_step: (0, 0),
-            started: Instant::now(),
-            memory_read: Duration::ZERO,
-            memory: 0,
-        }
-    }
-
-    #[inline]
-    pub fn step(&mut self) -> Result<(), Limit> {
-        if self.steps >= self.poll_at {
-            self.poll_steps()?;
-        }
-        self.steps += 1;
-        Ok(())
-    }
-
-    #[cold]
-    pub fn poll_steps(&mut self) -> Result<(), Limit> {
-        let most = self.limits.max_steps.unwrap_or(u64::MAX);
-        if self.steps >= most {
-            return Err(Limit::Steps(most));
-        }
-        self.poll_at = most.min(self.steps + POLL_EVERY);
-        self.poll()
-    }
-
-    #[inline]
-    pub fn work(&mut self) -> Result<(), Limit> {
-        self.work_left -= 1;
-        if self.work_left == 0 { self.poll_work() } else { Ok(()) }
-    }
-
-    #[cold]
-    fn poll_work(&mut self) -> Result<(), Limit> {
-        (self.work_left, self.worked) = (POLL_EVERY, self.worked + POLL_EVERY);
-        let before = if self.work_in_step.0 == self.steps { self.work_in_step.1 } else { 0 };
-        self.work_in_step = (self.steps, before + POLL_EVERY);
-        let most = self.limits.max_steps.map(|n| n.saturating_mul(WORK_PER_STEP).max(LEAST_WORK));
-        if let Some(most) = most.filter(|&most| before > most) {
-            return Err(Limit::CallsInStep(most));
-        }
-        self.poll()
-    }
-
-    /// Looks at the interrupt, the clock and the memory. Long basic functions call it too.
-    pub fn poll(&mut self) -> Result<(), Limit> {
-        if self.limits.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
-            return Err(Limit::Interrupted);
-        }
-        let elapsed = self.started.elapsed();
-        if let Some(timeout) = self.limits.timeout.filter(|&timeout| elapsed > timeout) {
-            return Err(Limit::Time(timeout));
-        }
-        if elapsed > self.memory_read + MEMORY_EVERY {
-            self.memory_read = elapsed;
-            self.memory = memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem as u64);
-        }
-        self.reserve(0)
-    }
-
-    /// Refuses an allocation that would pass the memory limit.
-    pub fn reserve(&self, bytes: u64) -> Result<(), Limit> {
-        let work = self.worked + bytes / BYTES_PER_WORK;
-        if let Some(most) = self.limits.max_work.filter(|&most| work > most) {
-            return Err(Limit::Work(most));
-        }
-        let most = self.limits.max_memory.unwrap_or(1 << 46);
-        if self.memory.saturating_add(bytes) > most {
-            return Err(Limit::Memory(most));
-        }
-        Ok(())
-    }
-
-    /// Starts the clock and the count of steps again, for the next entry at a prompt.
-    pub fn restart(&mut self) {
-        *self = Meter::new(&self.limits);
     }
 }

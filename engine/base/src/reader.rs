@@ -120,7 +120,8 @@ impl Lines {
 
     fn push(&mut self, c: char) {
         self.count += usize::from(c == '\n');
-        if c == CTRL_Z || (c == '\n' && !self.held.is_empty()) {
+        let may_be_last = c == CTRL_Z || (c == '\n' && !self.held.is_empty());
+        if may_be_last && self.held.len() < CHUNK {
             return self.held.push(c);
         }
         if !self.held.is_empty() {
@@ -295,6 +296,10 @@ impl<R: Read> BufRead for Stream<R> {
             (self.used, self.ended) = (0, count == 0);
             self.fault =
                 self.decoding.feed(&chunk[..count], self.ended).err().map(|e| e.to_string());
+            if count == CHUNK && self.decoding.lines.text.is_empty() {
+                // Endless input may decode to nothing, and the caller must look at its limits.
+                return Err(ErrorKind::Interrupted.into());
+            }
         }
         Ok(&self.decoding.lines.text.as_bytes()[self.used..])
     }

@@ -94,6 +94,16 @@ impl Places {
         self.sources.len() as u32 - 1
     }
 
+    /// Forgets the latest source and the places in it, which no tree may hold any more.
+    pub fn forget_last_source(&mut self) {
+        self.sources.pop();
+        let file = self.sources.len() as u32;
+        let kept = self.spans.iter().rposition(|span| span.file != file).map_or(0, |at| at + 1);
+        for span in self.spans.drain(kept..) {
+            self.interned.remove(&span);
+        }
+    }
+
     pub fn add(&mut self, span: Span) -> Place {
         if self.spans.last() != Some(&span) {
             self.spans.push(span);

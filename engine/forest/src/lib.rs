@@ -7,5 +7,5 @@ pub mod number;
 pub mod value;
 pub mod word;
 
-pub use arena::{Forest, Node, watch};
+pub use arena::{Forest, Landmark, Node, watch};
 pub use value::NodeId;

@@ -2,6 +2,7 @@
 
 use crate::value::{Atom, Value};
 use dashu_int::IBig;
+use dashu_int::ops::BitTest;
 use dashu_ratio::RBig;
 use std::{borrow::Cow, cmp::Ordering};
 
@@ -73,5 +74,16 @@ pub fn exactly(value: &Value) -> Option<Cow<'_, RBig>> {
     match value {
         Value::Real(x) => RBig::try_from(x.get()).ok().map(Cow::Owned),
         _ => rational(value),
+    }
+}
+
+/// The length of the longest integer in an exact number or an algebraic; 0 for a small integer.
+#[inline]
+pub fn bits(value: &Value) -> usize {
+    match atom(value) {
+        Some(Atom::Big(n)) => n.bit_len(),
+        Some(Atom::Ratio(q)) => q.numerator().bit_len().max(q.denominator().bit_len()),
+        Some(Atom::Algebraic(a)) => a.numerator().height_bits().max(a.denominator().height_bits()),
+        Some(Atom::Text(_)) | None => 0,
     }
 }

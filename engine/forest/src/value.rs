@@ -1,8 +1,10 @@
 //! What a child, a payload or a parameter holds: a leaf, a shared tree, or a node of the forest.
 
 mod children;
+mod text;
 
 pub use children::Children;
+pub use text::Text;
 
 use crate::word::{Marks, Word};
 use coppice_algebra::Algebraic;
@@ -45,7 +47,7 @@ pub struct Leaf(u64);
 /// `i64`, a `Ratio` is not whole, an `Algebraic` is not constant, a `Text` is not one character.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Atom {
-    Text(String),
+    Text(Text),
     Big(IBig),
     Ratio(RBig),
     Algebraic(Algebraic),
@@ -117,7 +119,7 @@ impl Value {
         let mut chars = text.as_ref().chars();
         match (chars.next(), chars.next()) {
             (Some(only), None) => Value::char(only),
-            _ => Value::Atom(Rc::new(Atom::Text(text.into()))),
+            _ => Value::Atom(Rc::new(Atom::Text(Text::new(text.into())))),
         }
     }
 
@@ -164,7 +166,7 @@ impl Value {
         match self {
             Value::Char(c) => Some(c.get().to_string().into()),
             Value::Atom(atom) => match &**atom {
-                Atom::Text(text) => Some(text.into()),
+                Atom::Text(text) => Some(Cow::Borrowed(text)),
                 _ => None,
             },
             _ => None,

@@ -53,12 +53,19 @@ impl Pattern {
         bytes
     }
 
-    /// The end of the match that starts at `at`.
+    /// The end of the match that starts at `at`. Adds to `scanned` the bytes that it may have read.
     #[inline]
-    pub fn end_of_match(&self, text: &str, at: usize) -> Result<Option<usize>, &str> {
+    pub fn end_of_match(
+        &self,
+        text: &str,
+        at: usize,
+        scanned: &mut usize,
+    ) -> Result<Option<usize>, &str> {
         let compiled = self.compiled.get_or_init(|| self.compile()).as_ref();
         let found = compiled.map_err(String::as_str)?.borrow_mut().search(text.as_bytes(), at);
-        Ok(found.unwrap_or_else(|| self.search_slowly(text, at)))
+        let (end, stopped_at) = found.unwrap_or_else(|| (self.search_slowly(text, at), text.len()));
+        *scanned += stopped_at - at;
+        Ok(end)
     }
 
     #[cold]
@@ -86,10 +93,10 @@ impl Pattern {
 }
 
 impl Compiled {
-    /// The end of the match, or `None` if the DFA cannot tell. Tokens are short, so stepping it
-    /// here costs much less than setting up one of its own searches.
+    /// The end of the match and of what was read, or `None` if the DFA cannot tell. Tokens are
+    /// short, so stepping it here costs much less than setting up one of its own searches.
     #[inline]
-    fn search(&mut self, text: &[u8], at: usize) -> Option<Option<usize>> {
+    fn search(&mut self, text: &[u8], at: usize) -> Option<(Option<usize>, usize)> {
         let mut state = match self.start {
             Some((start, clears)) if clears == self.cache.clear_count() => start,
             _ => self.start_after(at.checked_sub(1).map(|before| text[before]))?,
@@ -101,11 +108,11 @@ impl Compiled {
             if state.is_match() {
                 end = Some(position);
             } else if state.is_tagged() {
-                return state.is_dead().then_some(end);
+                return state.is_dead().then_some((end, position));
             }
         }
         let last = self.dfa.next_eoi_state(&mut self.cache, state).ok()?;
-        Some(if last.is_match() { Some(text.len()) } else { end })
+        Some((if last.is_match() { Some(text.len()) } else { end }, text.len()))
     }
 
     fn start_after(&mut self, byte: Option<u8>) -> Option<LazyStateID> {

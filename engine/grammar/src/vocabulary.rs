@@ -83,9 +83,15 @@ impl Vocabulary {
         }
     }
 
-    /// What reads the longest token at a point, and where that ends.
+    /// What reads the longest token at a point, and where that ends. Adds to `scanned` the bytes
+    /// that were looked at, which may be far more than the token has.
     #[inline]
-    pub fn longest(&self, grammar: &Grammar, point: &Point) -> Outcome<Option<(Reader, usize)>> {
+    pub fn longest(
+        &self,
+        grammar: &Grammar,
+        point: &Point,
+        scanned: &mut usize,
+    ) -> Outcome<Option<(Reader, usize)>> {
         let rest = &point.text[point.at..];
         let byte = rest.bytes().next().unwrap_or(0);
         let starters = &self.starters(grammar, point.mode)?[usize::from(byte)];
@@ -97,7 +103,8 @@ impl Vocabulary {
         for &index in &starters.rules {
             let patterns = self.patterns(grammar, index)?;
             let rule = &grammar.tokens[patterns.rule];
-            let end = matched(rule, patterns, point).map_err(|why| BadRegex::new(rule, why))?;
+            let end =
+                matched(rule, patterns, point, scanned).map_err(|why| BadRegex::new(rule, why))?;
             let Some(rank) = end.map(|end| (end, patterns.is_special)) else { continue };
             if best.is_none_or(|best| rank > best.1) {
                 best = Some((Reader::Rule(patterns.rule), rank));
@@ -179,16 +186,17 @@ fn matched<'p>(
     rule: &TokenRule,
     patterns: &'p Patterns,
     point: &Point,
+    scanned: &mut usize,
 ) -> Result<Option<usize>, &'p str> {
     if rule.after.iter().any(|after| after.what.contains(&point.last) != after.wanted) {
         return Ok(None);
     }
-    let end = patterns.text.end_of_match(point.text, point.at)?;
+    let end = patterns.text.end_of_match(point.text, point.at, scanned)?;
     let Some(end) = end.filter(|&end| end > point.at || !rule.mode_changes.is_empty()) else {
         return Ok(None);
     };
     for (pattern, before) in patterns.before.iter().zip(&rule.before) {
-        if pattern.end_of_match(point.text, end)?.is_some() != before.wanted {
+        if pattern.end_of_match(point.text, end, scanned)?.is_some() != before.wanted {
             return Ok(None);
         }
     }

@@ -95,7 +95,7 @@ impl<'a> Unit<'_, 'a> {
     }
 
     pub fn commit(&mut self, rule: RuleId) {
-        if self.state.fired.is_some() {
+        if self.state.notes(rule) {
             self.emit(Op::Fired { rule: rule as u32 });
         }
         for effect in &self.state.model.rules[rule].effects {

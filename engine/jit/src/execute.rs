@@ -244,7 +244,7 @@ pub fn execute(
                 Value::Leaf(leaf) if leaf.word() == Word::FALSE => test!(!wanted),
                 _ => slowly!(),
             },
-            Op::Equal { a, b, wanted } => test!(forest.equal(get!(a), get!(b)) == wanted),
+            Op::Equal { a, b, wanted } => test!(state.equal(get!(a), get!(b)) == wanted),
             Op::Below { a, b, strict, wanted, .. } => match (get!(a), get!(b)) {
                 (Value::Int(a), Value::Int(b)) => test!((a < b || !strict && a == b) == wanted),
                 _ => slowly!(),
@@ -262,15 +262,12 @@ pub fn execute(
                     .and_then(|word| forest.find_child(get!(tree), word, from));
                 attempt!(at, found.map(|index| Value::Int(index as i64)));
             }
-            Op::Up { node, word } => {
-                let mut above =
-                    reg!(node).as_node().into_iter().flat_map(|node| forest.ancestry(node).skip(1));
-                attempt!(
-                    node,
-                    above
-                        .find(|&above| word.is_none_or(|word| forest[above].word == word))
-                        .map(Value::Node)
-                );
+            Op::Up { node, landmark } => {
+                let above = reg!(node).as_node().and_then(|below| match landmark {
+                    Some(landmark) => forest.ancestor_with(below, landmark),
+                    None => forest[below].parent(),
+                });
+                attempt!(node, above.map(Value::Node));
             }
 
             Op::Add { dst, a, b } => match (get!(a), get!(b)) {

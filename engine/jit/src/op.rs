@@ -100,7 +100,7 @@ pub enum Op {
     // Searches: each moves its register on to the next candidate.
     Next { at: Reg, limit: Src },
     Find { at: Reg, tree: Src, word: Src },
-    Up { node: Reg, word: Option<Word> },
+    Up { node: Reg, landmark: Option<coppice_forest::Landmark> },
     /// These two keep their position in the register after `dst`.
     NextTop { dst: Reg, word: Option<Word> },
     NextBearer { dst: Reg, control: Control },

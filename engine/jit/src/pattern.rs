@@ -87,7 +87,7 @@ impl<'a> Unit<'_, 'a> {
         }
         let node = self.scratch(&below);
         let (retry, word) = (self.here(), fixed_word(pattern));
-        self.test(Op::Up { node, word });
+        self.test(Op::Up { node, landmark: pattern.landmark() });
         self.fail = retry;
         self.result_in(node, Fact { word, ..Fact::NODE })
     }

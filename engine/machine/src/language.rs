@@ -4,7 +4,9 @@ use coppice_forest::word::Word;
 use coppice_grammar::automaton::Automaton;
 use coppice_grammar::flat::Flat;
 use coppice_grammar::vocabulary::Vocabulary;
-use coppice_notation::model::{ExprKind, MacroId, Model, TerminalId, TokenRule, Yields};
+use coppice_notation::model::{
+    Edit, ExprKind, MacroId, Model, Next, Rule, TerminalId, TokenRule, Yields,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::{OnceCell, RefCell};
 use thread_local::ThreadLocal;
@@ -34,10 +36,11 @@ impl AsRef<Language> for Language {
     }
 }
 
-/// What the parser keeps between runs of one definition; built as it is needed.
+/// What is kept between the runs of one definition; built as it is needed.
 #[derive(Default)]
 pub(crate) struct Tables {
     lexicon: OnceCell<Lexicon>,
+    may_end: OnceCell<Vec<bool>>,
     /// The automaton is borrowed only while no rule of the definition runs.
     parser: OnceCell<(Flat, RefCell<Automaton>)>,
 }
@@ -45,6 +48,12 @@ pub(crate) struct Tables {
 impl Tables {
     pub fn lexicon(&self, model: &Model) -> &Lexicon {
         self.lexicon.get_or_init(|| Lexicon::new(model))
+    }
+
+    /// For each rule, whether it can take the last control word off without going to `STOP`.
+    #[inline]
+    pub fn may_end(&self, model: &Model) -> &[bool] {
+        self.may_end.get_or_init(|| model.rules.iter().map(may_end).collect())
     }
 
     pub fn parser(&self, model: &Model) -> &(Flat, RefCell<Automaton>) {
@@ -89,4 +98,15 @@ fn pure_value(model: &Model, rule: &TokenRule) -> Option<MacroId> {
         _ => false,
     });
     is_pure.then_some(operation)
+}
+
+fn may_end(rule: &Rule) -> bool {
+    let Some(production) = rule.production() else { return false };
+    let sets_word = |edit: &Edit| matches!(edit, Edit::SetControl(_, word, _) if word.is_active());
+    let builds_word =
+        |kind: &ExprKind| matches!(kind, ExprKind::Control(_, word, _) if word.is_active());
+    production.anchor.is_some()
+        && matches!(production.success, Next::Block(_))
+        && !production.edits.iter().any(sets_word)
+        && !rule.exprs().any(|expr| builds_word(&expr.kind))
 }

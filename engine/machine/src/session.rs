@@ -1,8 +1,12 @@
 //! A whole run on some machine: parse, plant the tree, run the semantics, explain a failure.
 
+mod prompt;
+
+pub use prompt::{Entered, enter, open_prompt, read_entry_line};
+
 use crate::state::{Machine, Outcome};
 use crate::{syntax, system};
-use coppice_base::failure::{Cause, Failure};
+use coppice_base::failure::{Cause, Diagnostic, Failure};
 use coppice_base::source::{Place, Source, Span};
 use coppice_forest::value::Value;
 use coppice_notation::model::SEMANTICS;
@@ -22,6 +26,8 @@ pub struct Stats {
     pub counters: Vec<(String, i64)>,
     /// The figures that the definition computes from its counters, as text.
     pub figures: Vec<(String, String)>,
+    /// What the run warned of, such as an end that did not reach `STOP`.
+    pub warnings: Vec<Diagnostic>,
 }
 
 /// Runs a program to its end.
@@ -34,9 +40,9 @@ pub fn run(machine: &mut dyn Machine, source: &Source) -> Outcome<()> {
 /// Runs the syntax part, and makes its tree the forest.
 pub fn load(machine: &mut dyn Machine, source: &Source) -> Outcome<()> {
     let start = machine.state().model.grammar.start;
-    let parsed = syntax::parse_source(machine, source, start, false);
+    let parsed = syntax::parse_source(machine, source, start);
     let state = machine.state();
-    let tree = state.with_faults(parsed)?.unwrap_or_default();
+    let tree = state.with_faults(parsed)?;
     system::plant(state, tree, Span::default())?;
     (state.place, state.site) = (Place::NONE, None);
     Ok(())
@@ -51,38 +57,6 @@ pub fn resume(machine: &mut dyn Machine) -> Outcome<()> {
     machine.state().may_collect = false;
     let result = result.map_err(|failure| with_backtrace(machine, failure));
     machine.state().with_faults(result)
-}
-
-/// What became of an entry at a prompt.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Entered {
-    /// Nothing was done, since more lines must follow.
-    Incomplete,
-    Done,
-    /// It reached `STOP`, which ends the prompt.
-    Stopped,
-}
-
-/// Runs one entry at a prompt.
-pub fn enter(machine: &mut dyn Machine, entry: &Source) -> Outcome<Entered> {
-    let state = machine.state();
-    let Some(repl) = &state.model.repl else {
-        return Err(Failure::at(Cause::Definition, "the definition declares no `repl`", None));
-    };
-    state.meter.restart();
-    state.site = None;
-    state.forest.clear_active(0);
-    let parsed = syntax::parse_source(machine, entry, repl.entry, true);
-    let Some(tree) = machine.state().with_faults(parsed)? else {
-        return Ok(Entered::Incomplete);
-    };
-    let state = machine.state();
-    let payload = state.forest.freeze(tree);
-    state.forest.set_control(state.forest.roots[0], repl.control, payload);
-    (state.floor, state.place) = (0, Place::NONE);
-    let result = resume(machine);
-    machine.state().output.flush()?;
-    result.map(|()| if machine.state().said_stop { Entered::Stopped } else { Entered::Done })
 }
 
 /// Adds a note for each ancestor of the anchor that the definition's `backtrace` describes.
@@ -123,6 +97,7 @@ pub fn stats(machine: &mut dyn Machine) -> Outcome<Stats> {
         peak_nodes: state.forest.peak_nodes(),
         counters: model.counters.iter().cloned().zip(counts.iter().copied()).collect(),
         figures: Vec::new(),
+        warnings: state.warnings.clone(),
     };
     for (name, figure) in &model.figures {
         let value = machine.call(*figure, counts.iter().map(|&n| Value::Int(n)).collect())?;

@@ -43,9 +43,22 @@ pub struct State<'a> {
     pub said_stop: bool,
     /// What `FAULT` has noted, and the run has not yet stopped for.
     pub faults: Vec<Diagnostic>,
-    /// What `WARNING` has noted.
+    /// Whether the run is a conversation at a prompt, which goes on after a failure.
+    pub at_prompt: bool,
+    /// Whether the last entry at the prompt met the memory limit.
+    pub(crate) is_short_of_memory: bool,
+    /// The last production that took a control word off and wrote none, and where that was.
+    pub last_step: Option<(RuleId, Place)>,
+    /// Set when a system that has a `STOP` has ended without reaching one. It is a warning too.
+    pub silent_end: Option<Diagnostic>,
+    /// What [`State::warn`] has been told.
     pub warnings: Vec<Diagnostic>,
+    /// Shows each warning as it is given.
+    pub show_warning: Option<fn(&Diagnostic)>,
 }
+
+/// A run's warnings beyond this many are dropped.
+const MOST_WARNINGS: usize = 1000;
 
 /// A way of applying a definition's rules: the compiled machine, or the plain one.
 pub trait Machine<'a> {
@@ -98,7 +111,12 @@ impl<'a> State<'a> {
             may_collect: false,
             said_stop: false,
             faults: Vec::new(),
+            at_prompt: false,
+            is_short_of_memory: false,
+            last_step: None,
+            silent_end: None,
             warnings: Vec::new(),
+            show_warning: None,
         }
     }
 
@@ -121,7 +139,7 @@ impl<'a> State<'a> {
         let Diagnostic { message, location, .. } = self.error(message, at).first_mut().clone();
         match is_fault {
             true => self.faults.push(Diagnostic::error(message, location)),
-            false => self.warnings.push(Diagnostic::warning(message, location)),
+            false => self.warn(Diagnostic::warning(message, location)),
         }
     }
 
@@ -137,6 +155,19 @@ impl<'a> State<'a> {
         faults.sort_by_key(|fault| fault.location.as_ref().map(|at| (at.line, at.column)));
         faults.dedup_by(|a, b| a.message == b.message && a.location == b.location);
         Err(Failure::new(Cause::Program, faults))
+    }
+
+    /// Gives a warning, unless it has been given already.
+    pub fn warn(&mut self, warning: Diagnostic) {
+        let is_same =
+            |old: &Diagnostic| old.message == warning.message && old.location == warning.location;
+        if self.warnings.len() >= MOST_WARNINGS || self.warnings.iter().any(is_same) {
+            return;
+        }
+        if let Some(show) = self.show_warning {
+            show(&warning);
+        }
+        self.warnings.push(warning);
     }
 
     /// A fault of the definition that shows only while it runs.
@@ -175,10 +206,6 @@ impl<'a> State<'a> {
         Failure::of_limit(limit, self.location())
     }
 
-    pub fn show(&self, tree: &Value) -> String {
-        self.show_to_depth(tree, 3)
-    }
-
     /// Counts a production that has matched, before it changes anything.
     #[inline]
     pub fn count_step(&mut self) -> Outcome<()> {
@@ -189,6 +216,18 @@ impl<'a> State<'a> {
     #[inline]
     pub fn count_work(&mut self) -> Outcome<()> {
         self.meter.work().map_err(|limit| self.limit(limit))
+    }
+
+    /// Counts operations on machine words, of which one call or one token may take very many.
+    #[inline]
+    pub fn count_operations(&mut self, operations: usize) -> Outcome<()> {
+        self.meter.spend(operations).map_err(|limit| self.limit(limit))
+    }
+
+    /// `Forest::equal`, with its operations counted.
+    #[inline]
+    pub fn equal(&mut self, a: &Value, b: &Value) -> bool {
+        self.forest.equal_at_a_cost(a, b, |operations| self.meter.spend_quietly(operations))
     }
 
     /// Looks at the limits when much is copied at once, since a few such steps could fill memory.
@@ -216,8 +255,16 @@ impl<'a> State<'a> {
         self.meter.reserve(bytes).map_err(|limit| self.limit(limit))
     }
 
-    #[inline]
+    /// Whether a machine must call `count_rule` when this rule applies. The plain one always does.
+    pub fn notes(&self, rule: RuleId) -> bool {
+        self.fired.is_some() || self.tables.may_end(self.model)[rule]
+    }
+
+    /// Notes that a rule has matched at `site`, before it changes anything.
     pub fn count_rule(&mut self, rule: RuleId) {
+        if self.tables.may_end(self.model)[rule] {
+            self.last_step = Some((rule, self.here()));
+        }
         if let Some(fired) = &mut self.fired {
             fired[rule] += 1;
         }

@@ -1,5 +1,7 @@
 //! Running a system: where each step is tried, and how the success and failure fields are followed.
 
+mod ending;
+
 use crate::state::{Machine, Outcome, State};
 use coppice_base::deep;
 use coppice_base::failure::{Cause, Failure};
@@ -12,6 +14,9 @@ use coppice_notation::model::{BlockId, Head, Model, Next, Shape, SystemId};
 
 /// Systems that wait for one another nest on the machine's own stack.
 const MOST_NESTED: usize = 50_000;
+
+/// What it costs to try a node in vain. A sweep can unfold shared trees without end, and make no step.
+const SWEEP_OPERATIONS: usize = 8;
 
 /// Runs a system as a macro-operation, and gives its tree.
 pub fn apply(
@@ -120,7 +125,9 @@ pub fn failure_field(machine: &mut dyn Machine, block: BlockId) -> Outcome<Next>
     let state = machine.state();
     match state.model.blocks[block].failure {
         Some(next) => Ok(next),
-        None if state.forest.active().len() <= state.floor => Ok(Next::Stop),
+        None if state.forest.active().len() <= state.floor => {
+            ending::without_stop(state, state.model.blocks[block].system).map(|()| Next::Stop)
+        }
         None => Err(machine.stuck(block)),
     }
 }
@@ -158,7 +165,9 @@ fn step(
             cursor.found = true;
             return Ok(next);
         }
-        cursor.advance(&machine.state().forest, node);
+        let state = machine.state();
+        state.count_operations(SWEEP_OPERATIONS)?;
+        cursor.advance(&state.forest, node);
     }
     *sweep = None;
     Ok(None)

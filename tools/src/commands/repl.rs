@@ -54,7 +54,8 @@ pub fn run(args: Args) -> Result<Status, Failure> {
     let terminal = output.clone();
     let state = State::new(&definition, &limits, &mut input, &mut output);
     let machine = &mut *ManuallyDrop::new(Compiled::new(state));
-    session::run(machine, &Source::new("<start>", ""))?;
+    machine.state().show_warning = Some(report::warning);
+    session::open_prompt(machine)?;
     let editor = io::stdin().is_terminal().then(|| Editor::new(name));
     converse(machine, editor, &repl.prompt, terminal)
 }
@@ -113,9 +114,7 @@ fn enter(
 
 /// Entries and the program's own input come from one stream.
 fn piped_line(machine: &mut dyn Machine) -> Result<Line, Failure> {
-    let mut text = String::new();
-    let count = machine.state().input.read_line(&mut text)?;
-    Ok(if count == 0 { Line::End } else { Line::Text(text) })
+    Ok(session::read_entry_line(machine.state())?.map_or(Line::End, Line::Text))
 }
 
 impl Editor {

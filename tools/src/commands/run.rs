@@ -5,6 +5,7 @@ use crate::console;
 use crate::report::{self, JSON_VERSION, Status};
 use coppice_engine::{Cause, Failure, Stats};
 use coppice_jit::Compiled;
+use coppice_machine::plain::Plain;
 use coppice_machine::session;
 use coppice_machine::state::{Machine, State};
 use serde_json::{Map, json};
@@ -27,8 +28,20 @@ pub struct Args {
     /// Write those statistics as one line of JSON
     #[arg(long)]
     json: bool,
+    /// The machine that applies the rules
+    #[arg(long, value_enum, default_value = "compiled")]
+    machine: MachineName,
     #[command(flatten)]
     limits: LimitArgs,
+}
+
+/// The value of `--machine`.
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum MachineName {
+    /// Compiles the rules, and is many times faster
+    Compiled,
+    /// Follows the rules as they are written; the compiled machine is held to it
+    Plain,
 }
 
 pub fn run(args: Args) -> Result<Status, Failure> {
@@ -37,8 +50,14 @@ pub fn run(args: Args) -> Result<Status, Failure> {
     let limits = args.limits.limits();
     let (mut input, mut output) = console::streams(&args.program.reader(), &limits);
     let mut terminal = output.clone();
-    let state = State::new(definition, &limits, &mut input, &mut output);
-    let machine = &mut *ManuallyDrop::new(Compiled::new(state));
+    let mut state = ManuallyDrop::new(State::new(definition, &limits, &mut input, &mut output));
+    state.show_warning = Some(report::warning);
+    let machine: &mut dyn Machine = match args.machine {
+        MachineName::Plain => &mut Plain::new(&mut state),
+        MachineName::Compiled => {
+            &mut *ManuallyDrop::new(Compiled::new(ManuallyDrop::into_inner(state)))
+        }
+    };
     let started = Instant::now();
     let result = session::run(machine, source).map_err(|failure| placed(machine, failure));
     let elapsed = started.elapsed();

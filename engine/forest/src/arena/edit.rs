@@ -55,6 +55,7 @@ impl Forest {
     #[inline]
     fn adopt(&mut self, tree: Value, parent: NodeId, index: usize) -> Value {
         let tree = self.own(tree);
+        self.placing(&tree, parent);
         if let Value::Node(id) = tree {
             self.link(id, parent, index);
         }
@@ -162,6 +163,7 @@ impl Forest {
         let child = if index < children.len() { children.slot(index).take() } else { Value::NIL };
         if let Value::Node(id) = child {
             self.changing(id, LINK);
+            self.moving(id);
             let node = self.node(id);
             node.flags |= FRESH;
             node.parent = NO_PARENT;
@@ -205,6 +207,7 @@ impl Forest {
             self.rekey(parent, self[node].index(), Some(word));
         }
         self.changing(node, WORD);
+        self.labelling(word);
         self.node(node).word = word;
     }
 

@@ -16,6 +16,7 @@ impl Forest {
     pub(super) fn cut(&mut self, root: NodeId) {
         self.cuts += 1;
         self.changing(root, LINK);
+        self.moving(root);
         // A return leaves its one control word just above what it cuts, so none need be looked for.
         let is_quiet = self.active.iter().all(|&node| Some(node) == self[root].parent());
         self.node(root).parent = NO_PARENT;
@@ -39,6 +40,7 @@ impl Forest {
     #[inline]
     pub(super) fn discard(&mut self, id: NodeId) {
         self.changing_once(id, Aspects::MAX);
+        self.moving(id);
         if self[id].control != Control::NONE {
             self.set_control(id, Control::NONE, Value::NIL);
         }

@@ -1,10 +1,13 @@
 //! The linked forest: nodes in an arena, changed in place.
 
+mod ancestry;
 mod copy;
 mod edit;
 mod equal;
 mod lifetime;
 pub mod watch;
+
+pub use ancestry::Landmark;
 
 use crate::value::{Children, NodeId, Value};
 use crate::word::{Control, Marks, Word};
@@ -35,6 +38,8 @@ const FREE: u16 = 4;
 const REACHED: u16 = 8;
 /// An observer has met it. A node that is freed and used again is new to the observer.
 const SEEN: u16 = 16;
+/// A shortcut to an ancestor passes through it.
+const CLIMBED: u16 = 1 << 15;
 
 impl Node {
     #[inline]
@@ -66,6 +71,7 @@ pub struct Forest {
     cuts: u64,
     /// The number of nodes in use at which to collect next.
     collect_at: usize,
+    shortcuts: ancestry::Shortcuts,
     scratch: Vec<NodeId>,
     watched: Vec<NodeId>,
     disturbed: bool,
@@ -193,6 +199,14 @@ impl Forest {
 
     pub fn mark_seen(&mut self, node: NodeId) {
         self.node(node).flags |= SEEN;
+    }
+
+    /// Gives back the storage that free nodes keep for their next children.
+    pub fn trim(&mut self) {
+        for &node in &self.free {
+            self.nodes[node.0].children = Children::default();
+        }
+        self.scratch = Vec::new();
     }
 
     pub fn cuts(&self) -> u64 {

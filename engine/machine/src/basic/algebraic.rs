@@ -3,8 +3,10 @@
 use super::arithmetic::A_DIVISOR;
 use super::{Applied, Basic, Refusal, count, natural, number};
 use coppice_algebra::{Algebraic, Budget, Polynomial};
+use coppice_base::limits::Meter;
 use coppice_forest::value::{Atom, Value};
 use dashu_base::{Sign, UnsignedAbs};
+use dashu_ratio::RBig;
 use std::{borrow::Cow, rc::Rc};
 
 pub(super) const WHOLE: Refusal = Refusal::Needs("integers or polynomials over the integers");
@@ -27,7 +29,9 @@ fn algebraic(value: &Value) -> Applied<Cow<'_, Algebraic>> {
 }
 
 pub(super) fn binary(function: Basic, a: &Value, b: &Value, budget: &mut Budget) -> Applied {
-    let (left, right) = (algebraic(a)?, algebraic(b)?);
+    let left = algebraic(a)?;
+    let right = algebraic(b)?;
+    budget.spend(left.numerator().terms().len() + right.numerator().terms().len())?;
     Ok(simplest(match function {
         Basic::Add => left.add(&right, budget)?,
         Basic::Subtract => left.add(&right.negated(), budget)?,
@@ -49,27 +53,35 @@ pub(super) fn binary(function: Basic, a: &Value, b: &Value, budget: &mut Budget)
     }))
 }
 
-pub(super) fn apply(function: Basic, arguments: &[Value]) -> Applied {
-    let index = || arguments.last().and_then(|k| natural(k, u16::MAX.into())).ok_or(AN_INDEX);
-    if function == Basic::Indeterminate {
-        return Ok(simplest(Polynomial::indeterminate(index()?).into()));
+pub(super) fn apply(function: Basic, arguments: &[Value], meter: &mut Meter) -> Applied {
+    let index = |k| natural(k, u16::MAX.into()).ok_or(AN_INDEX);
+    if let (Basic::Indeterminate, [k]) = (function, arguments) {
+        return Ok(simplest(Polynomial::indeterminate(index(k)?).into()));
     }
-    let whole = algebraic(arguments.first().ok_or(EXACT)?)?;
-    let (above, below) = (whole.numerator(), whole.denominator());
-    let divisor = || below.as_constant().ok_or(Refusal::Needs("a polynomial"));
-    Ok(match function {
-        Basic::Numerator => simplest(above.clone().into()),
-        Basic::Denominator => simplest(below.clone().into()),
-        Basic::Height => Value::big(above.height().max(below.height()).into()),
-        Basic::Degree => divisor().and(index()).map(|k| count(above.degree(k) as usize))?,
-        _ => {
-            let divisor = dashu_ratio::RBig::from(divisor()?);
-            let terms = above.terms().iter().map(|(monomial, coefficient)| {
-                let exponents = monomial.exponents().iter().map(|&e| Value::Int(e.into()));
-                let coefficient = Value::ratio(coefficient / &divisor);
-                Value::list(vec![coefficient, Value::list(exponents.collect())])
-            });
-            Value::list(terms.collect())
+    let [whole, rest @ ..] = arguments else { return Err(Refusal::Misdirected) };
+    let whole = algebraic(whole)?;
+    let numerator = whole.numerator();
+    let denominator = whole.denominator();
+    meter.spend(numerator.terms().len() + denominator.terms().len())?;
+    let divisor = || denominator.as_constant().ok_or(Refusal::Needs("a polynomial"));
+    Ok(match (function, rest) {
+        (Basic::Numerator, []) => simplest(numerator.clone().into()),
+        (Basic::Denominator, []) => simplest(denominator.clone().into()),
+        (Basic::Height, []) => Value::big(numerator.height().max(denominator.height()).into()),
+        (Basic::Degree, [k]) => {
+            divisor()?;
+            count(numerator.degree(index(k)?) as usize)
         }
+        (Basic::Terms, []) => terms(numerator, &divisor()?.into()),
+        _ => return Err(Refusal::Misdirected),
     })
+}
+
+/// A list of `[coefficient, exponents]`, each coefficient divided by `divisor`.
+fn terms(polynomial: &Polynomial, divisor: &RBig) -> Value {
+    let terms = polynomial.terms().iter().map(|(monomial, coefficient)| {
+        let exponents = monomial.exponents().iter().map(|&e| Value::Int(e.into()));
+        Value::list(vec![Value::ratio(coefficient / divisor), Value::list(exponents.collect())])
+    });
+    Value::list(terms.collect())
 }

@@ -1,16 +1,15 @@
-//! Arithmetic on single numbers. Each operation is done in the simplest kind that holds both.
+//! Arithmetic on two numbers. Each operation is done in the simplest kind that holds both.
 
 use super::number::{self, A_NUMBER};
 use super::{Applied, Basic, Refusal, algebraic};
 use coppice_algebra::Budget;
 use coppice_base::limits::Meter;
-use coppice_forest::value::{Atom, Value};
+use coppice_forest::value::Value;
 use dashu_base::{Abs, BitTest, DivRem, EstimatedLog2, Gcd, Sign, UnsignedAbs};
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 
 pub(super) const A_DIVISOR: Refusal = Refusal::Needs("a divisor other than zero");
-const FINITE: Refusal = Refusal::Needs("a finite number");
 
 /// The commonest cases, which allocate nothing. `None` leaves a case to the general functions.
 #[inline(always)]
@@ -75,7 +74,8 @@ fn compared<T: PartialOrd>(function: Basic, a: T, b: T) -> Option<Value> {
     }))
 }
 
-pub(super) fn binary(function: Basic, a: &Value, b: &Value, meter: &mut Meter) -> Applied {
+pub(super) fn binary(function: Basic, arguments: &[Value], meter: &mut Meter) -> Applied {
+    let [a, b] = arguments else { return Err(Refusal::Misdirected) };
     if !number::is_number(a) || !number::is_number(b) {
         return algebraic::binary(function, a, b, &mut Budget::new(meter));
     }
@@ -84,7 +84,6 @@ pub(super) fn binary(function: Basic, a: &Value, b: &Value, meter: &mut Meter) -
         return on_reals(function, number::real(a)?, number::real(b)?).ok_or(algebraic::WHOLE);
     }
     let budget = &mut Budget::new(meter);
-    budget.spend((bits(a) + bits(b)) / 8)?;
     let result = match (number::integer(a), number::integer(b)) {
         (_, Some(b)) if function == Basic::Pow => {
             power(&*number::rational(a).ok_or(A_NUMBER)?, &b, budget)?
@@ -95,17 +94,8 @@ pub(super) fn binary(function: Basic, a: &Value, b: &Value, meter: &mut Meter) -
             on_ratios(function, &a, &b)?
         }
     };
-    budget.allow_bits(bits(&result) as f64 - 1.0)?;
+    budget.allow_bits(number::bits(&result) as f64 - 1.0)?;
     Ok(result)
-}
-
-/// The length of the longer part of an exact number; 0 for one that fits a machine word.
-fn bits(number: &Value) -> usize {
-    match number::atom(number) {
-        Some(Atom::Big(n)) => n.bit_len(),
-        Some(Atom::Ratio(q)) => q.numerator().bit_len().max(q.denominator().bit_len()),
-        _ => 0,
-    }
 }
 
 fn on_integers(function: Basic, a: &IBig, b: &IBig, budget: &Budget) -> Applied {
@@ -122,14 +112,16 @@ fn on_integers(function: Basic, a: &IBig, b: &IBig, budget: &Budget) -> Applied 
         Basic::Divide => return Ok(Value::ratio(RBig::from_parts_signed(a.clone(), b.clone()))),
         Basic::Quot => a / b,
         Basic::Rem => a % b,
-        _ => {
-            let (mut quotient, mut rest) = a.div_rem(b);
-            if !rest.is_zero() && a.sign() != b.sign() {
-                (quotient, rest) = (quotient - 1, rest + b);
-            }
-            if function == Basic::Div { quotient } else { rest }
-        }
+        Basic::Div => divide_down(a, b).0,
+        Basic::Mod => divide_down(a, b).1,
+        _ => return Err(Refusal::Misdirected),
     }))
+}
+
+/// The quotient rounded down, and the remainder that goes with it.
+fn divide_down(a: &IBig, b: &IBig) -> (IBig, IBig) {
+    let (quotient, rest) = a.div_rem(b);
+    if rest.is_zero() || a.sign() == b.sign() { (quotient, rest) } else { (quotient - 1, rest + b) }
 }
 
 fn on_ratios(function: Basic, a: &RBig, b: &RBig) -> Applied {
@@ -143,7 +135,8 @@ fn on_ratios(function: Basic, a: &RBig, b: &RBig) -> Applied {
         Basic::Quot => (a / b).trunc().into(),
         Basic::Rem => a - b * (a / b).trunc(),
         Basic::Div => (a / b).floor().into(),
-        _ => a - b * (a / b).floor(),
+        Basic::Mod => a - b * (a / b).floor(),
+        _ => return Err(Refusal::Misdirected),
     }))
 }
 
@@ -160,78 +153,5 @@ fn power(base: &RBig, exponent: &IBig, budget: &mut Budget) -> Applied {
     let bits = f64::from(longer.log2_bounds().0) * times as f64;
     budget.allow_bits(bits)?;
     budget.allow_bytes(bits / 8.0)?;
-    budget.spend(bits as usize / 8)?;
     Ok(Value::ratio(base.pow(if inverted { -times } else { times })))
-}
-
-pub(super) fn unary(function: Basic, x: &Value) -> Applied {
-    match (function, x) {
-        (Basic::Real, _) => number::real(x).map(Value::real),
-        (_, Value::Real(x)) => of_real(function, x.get()),
-        (Basic::Floor | Basic::Ceiling | Basic::Round | Basic::Int, Value::Int(_)) => Ok(x.clone()),
-        (Basic::Finite | Basic::Whole, Value::Int(_)) => Ok(Value::bool(true)),
-        (Basic::Sign, Value::Int(n)) => Ok(Value::Int(n.signum())),
-        (Basic::Negate, &Value::Int(n)) if n != i64::MIN => Ok(Value::Int(-n)),
-        (Basic::Abs, &Value::Int(n)) if n != i64::MIN => Ok(Value::Int(n.abs())),
-        _ => match (function, number::atom(x)) {
-            (Basic::Negate, Some(Atom::Algebraic(a))) => Ok(algebraic::simplest(a.negated())),
-            _ => Ok(of_ratio(function, number::rational(x).ok_or(A_NUMBER)?.into_owned())),
-        },
-    }
-}
-
-fn of_real(function: Basic, x: f64) -> Applied {
-    let whole = match function {
-        Basic::Negate => return Ok(Value::real(-x)),
-        Basic::Abs => return Ok(Value::real(x.abs())),
-        Basic::Finite => return Ok(Value::bool(x.is_finite())),
-        Basic::Whole => return Ok(Value::bool(x.is_finite() && x.trunc() == x)),
-        Basic::Sign if x == 0.0 => 0.0,
-        Basic::Sign => x.signum(),
-        Basic::Floor => x.floor(),
-        Basic::Ceiling => x.ceil(),
-        Basic::Round => x.round(),
-        _ => x.trunc(),
-    };
-    if whole.abs() < i64::MAX as f64 {
-        return Ok(Value::Int(whole as i64));
-    }
-    RBig::try_from(whole).map(Value::ratio).map_err(|_| FINITE)
-}
-
-fn of_ratio(function: Basic, q: RBig) -> Value {
-    match function {
-        Basic::Negate => Value::ratio(-q),
-        Basic::Abs => Value::ratio(q.abs()),
-        Basic::Finite => Value::bool(true),
-        Basic::Whole => Value::bool(q.is_int()),
-        Basic::Sign => Value::ratio(q.signum()),
-        Basic::Floor => Value::big(q.floor()),
-        Basic::Ceiling => Value::big(q.ceil()),
-        Basic::Round => Value::big(q.round()),
-        _ => Value::big(q.trunc()),
-    }
-}
-
-pub(super) fn real_function(function: Basic) -> Option<fn(f64) -> f64> {
-    Some(match function {
-        Basic::Sqrt => f64::sqrt,
-        Basic::Exp => f64::exp,
-        Basic::Ln => f64::ln,
-        Basic::Sin => f64::sin,
-        Basic::Cos => f64::cos,
-        Basic::Tan => f64::tan,
-        Basic::Asin => f64::asin,
-        Basic::Acos => f64::acos,
-        Basic::Atan => f64::atan,
-        Basic::Sinh => f64::sinh,
-        Basic::Cosh => f64::cosh,
-        Basic::Tanh => f64::tanh,
-        Basic::Asinh => libm::asinh,
-        Basic::Acosh => libm::acosh,
-        Basic::Atanh => libm::atanh,
-        Basic::Gamma => libm::tgamma,
-        Basic::LnGamma => libm::lgamma,
-        _ => return None,
-    })
 }

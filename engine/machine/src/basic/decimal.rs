@@ -1,7 +1,7 @@
 //! Numbers read from decimal text and written as it. Rounding is exact, and ties go to even.
 
 use super::number::{self, A_NUMBER};
-use super::{Applied, Basic, Refusal, arithmetic, natural};
+use super::{Applied, Basic, Refusal, natural, unary};
 use coppice_algebra::Budget;
 use coppice_base::limits::Meter;
 use coppice_forest::value::Value;
@@ -13,7 +13,8 @@ use std::f64::consts::{LOG2_10, LOG10_2};
 const A_NUMERAL: Refusal = Refusal::Needs("a number, or a text that spells one");
 
 /// `int` or `real` of a text.
-pub(super) fn read(function: Basic, text: &Value, meter: &mut Meter) -> Applied {
+pub(super) fn read(function: Basic, arguments: &[Value], meter: &mut Meter) -> Applied {
+    let [text] = arguments else { return Err(Refusal::Misdirected) };
     let text = text.as_text().ok_or(A_NUMERAL)?;
     let digits = text.strip_prefix(['+', '-']).unwrap_or(&text);
     if function == Basic::Int && digits.bytes().all(|byte| byte.is_ascii_digit()) {
@@ -21,7 +22,8 @@ pub(super) fn read(function: Basic, text: &Value, meter: &mut Meter) -> Applied 
         Budget::new(meter).allow_bits((significant as f64 - 0.5) * LOG2_10)?;
         return text.parse::<IBig>().map(Value::big).map_err(|_| A_NUMERAL);
     }
-    arithmetic::unary(function, &Value::real(real_of(&text).ok_or(A_NUMERAL)?))
+    let real = real_of(&text).ok_or(A_NUMERAL)?;
+    unary::apply(function, &[Value::real(real)], meter)
 }
 
 pub(super) fn real_of(text: &str) -> Option<f64> {
@@ -30,7 +32,8 @@ pub(super) fn real_of(text: &str) -> Option<f64> {
 }
 
 /// `digits`, `fixed` or `general`.
-pub(super) fn write(function: Basic, x: &Value, n: &Value, meter: &mut Meter) -> Applied {
+pub(super) fn write(function: Basic, arguments: &[Value], meter: &mut Meter) -> Applied {
+    let [x, n] = arguments else { return Err(Refusal::Misdirected) };
     let n = natural(n, usize::MAX).ok_or(Refusal::Needs("a number and a count of digits"))?;
     Budget::new(meter).allow_bits((n as f64 - 0.5) * LOG2_10)?;
     let real = number::real(x)?;
@@ -43,17 +46,27 @@ pub(super) fn write(function: Basic, x: &Value, n: &Value, meter: &mut Meter) ->
         }
         (Basic::Digits, _) => return Err(Refusal::Needs("a finite number and at least one digit")),
         (Basic::Fixed, Some(magnitude)) => Value::text(format!("{sign}{}", fixed(&magnitude, n))),
-        (_, Some(magnitude)) => Value::text(format!("{sign}{}", general(&magnitude, n.max(1)))),
+        (Basic::General, Some(magnitude)) => {
+            Value::text(format!("{sign}{}", general(&magnitude, n.max(1))))
+        }
+        (_, Some(_)) => return Err(Refusal::Misdirected),
         (_, None) if real.is_nan() => Value::text("nan"),
         (_, None) if real.is_infinite() => Value::text(format!("{sign}inf")),
         (_, None) => return Err(A_NUMBER),
     })
 }
 
+/// A number or an algebraic in full, as `text` gives it.
+pub(super) fn show(_: Basic, arguments: &[Value], _: &mut Meter) -> Applied {
+    let [x] = arguments else { return Err(Refusal::Misdirected) };
+    Ok(Value::text(number::show(x)))
+}
+
 /// The magnitude times a power of ten, as a numerator and a denominator.
 fn scaled(magnitude: &RBig, power: i64) -> (UBig, UBig) {
     let scale = UBig::from(10u8).pow(power.unsigned_abs() as usize);
-    let (above, below) = (magnitude.numerator().unsigned_abs(), magnitude.denominator().clone());
+    let above = magnitude.numerator().unsigned_abs();
+    let below = magnitude.denominator().clone();
     if power < 0 { (above, below * scale) } else { (above * scale, below) }
 }
 

@@ -10,7 +10,9 @@ use std::io::ErrorKind;
 pub(super) fn apply(function: Basic, arguments: &[Value], state: &mut State) -> Applied {
     match (function, arguments) {
         (Basic::Write, [text]) => {
-            state.output.write_all(text.as_text().ok_or(Refusal::Needs("a text"))?.as_bytes())?;
+            let text = text.as_text().ok_or(Refusal::Needs("a text"))?;
+            state.meter.spend(text.len())?;
+            state.output.write_all(text.as_bytes())?;
         }
         (Basic::Count, [counter, n]) if Domain::kind_of(&state.forest, n) == Domain::INT => {
             let n = if let Value::Int(n) = *n { n } else { number::real(n)? as i64 };
@@ -25,7 +27,8 @@ pub(super) fn apply(function: Basic, arguments: &[Value], state: &mut State) -> 
             state.peeked = read_char(state)?;
             return Ok(state.peeked.map_or(Value::NIL, Value::char));
         }
-        _ => return Err(Refusal::Needs("a counter and an integer")),
+        (Basic::Count, _) => return Err(Refusal::Needs("a counter and an integer")),
+        _ => return Err(Refusal::Misdirected),
     }
     Ok(Value::NIL)
 }
@@ -60,7 +63,8 @@ fn read_char(state: &mut State) -> Applied<Option<char>> {
     if let Some(peeked) = state.peeked.take() {
         return Ok(Some(peeked));
     }
-    let (mut bytes, mut length) = ([0; 4], 0);
+    let mut bytes = [0; 4];
+    let mut length = 0;
     loop {
         let next = |waiting: &[u8]| match waiting.first() {
             Some(&byte) if length == 0 || byte.leading_ones() == 1 => {
@@ -78,13 +82,14 @@ fn read_char(state: &mut State) -> Applied<Option<char>> {
             Err(error) if error.error_len().is_some() => {
                 return Ok(Some(char::REPLACEMENT_CHARACTER));
             }
-            Err(_) => {}
+            // The character is not complete yet.
+            Err(_) => continue,
         }
     }
 }
 
 fn read_line(state: &mut State) -> Applied {
-    let mut line = state.peeked.take().map(String::from).unwrap_or_default().into_bytes();
+    let mut line = String::from_iter(state.peeked.take()).into_bytes();
     while line.last() != Some(&b'\n') {
         state.meter.reserve(2 * line.len() as u64)?;
         let up_to_end = |waiting: &[u8]| {
@@ -93,8 +98,9 @@ fn read_line(state: &mut State) -> Applied {
             line.extend_from_slice(&waiting[..used]);
             used
         };
-        if consume(state, up_to_end)? == 0 {
-            break;
+        match consume(state, up_to_end)? {
+            0 => break,
+            used => state.meter.spend(used)?,
         }
     }
     if line.is_empty() {

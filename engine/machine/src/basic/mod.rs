@@ -4,18 +4,20 @@ mod algebraic;
 mod arithmetic;
 mod decimal;
 mod io;
+mod long;
 mod number;
+mod order;
 mod text;
 mod tree;
+mod unary;
 
 use crate::state::{Outcome, State};
 use coppice_base::failure::Failure;
 use coppice_base::limits::Limit;
 use coppice_base::source::Span;
 use coppice_forest::Forest;
-use coppice_forest::value::Value;
+use coppice_forest::value::{Atom, Value};
 use coppice_notation::model::Basic;
-use std::cmp::Ordering;
 
 /// Why a function gave no value. It leaves its arguments as they were, for the message.
 enum Refusal {
@@ -23,6 +25,8 @@ enum Refusal {
     Needs(&'static str),
     Limit(Limit),
     Io(std::io::Error),
+    /// A fault of Coppice: the function, or its number of arguments, is not one that the callee has.
+    Misdirected,
 }
 
 type Applied<T = Value> = Result<T, Refusal>;
@@ -76,53 +80,55 @@ fn call_otherwise(
     apply(function, given, state).map_err(|refusal| explain(function, refusal, given, state, span))
 }
 
+/// Hands a function to the module for its kind of arguments.
 #[inline]
 fn apply(function: Basic, arguments: &mut [Value], state: &mut State) -> Applied {
-    use Basic::{
-        Abs, Add, Append, Ceiling, Child, Count, Degree, Denominator, Digits, Div, Divide, Equal,
-        Finite, Fixed, Floor, Gcd, General, Greater, GreaterOrEqual, Head, Height, Indeterminate,
-        Int, Less, LessOrEqual, Line, Max, Min, Mod, Multiply, Negate, NotEqual, Numerator,
-        PeekChar, Pow, Put, Quot, Range, ReadChar, ReadLine, Real, Rem, Round, Sign, Size, Slice,
-        Subtract, Terms, Whole, Write,
-    };
-    match (function, arguments) {
-        (Equal, [a, b]) => Ok(Value::bool(state.forest.equal(a, b))),
-        (NotEqual, [a, b]) => Ok(Value::bool(!state.forest.equal(a, b))),
-        (Less, [a, b]) => Ok(Value::bool(order(a, b)?.is_some_and(Ordering::is_lt))),
-        (LessOrEqual, [a, b]) => Ok(Value::bool(order(a, b)?.is_some_and(Ordering::is_le))),
-        (Greater, [a, b]) => Ok(Value::bool(order(a, b)?.is_some_and(Ordering::is_gt))),
-        (GreaterOrEqual, [a, b]) => Ok(Value::bool(order(a, b)?.is_some_and(Ordering::is_ge))),
-        (Min, [a, b]) => extreme(a, b, Ordering::Greater),
-        (Max, [a, b]) => extreme(a, b, Ordering::Less),
-        (Add | Subtract | Multiply | Divide | Div | Mod | Quot | Rem | Pow | Gcd, [a, b]) => {
-            arithmetic::binary(function, a, b, &mut state.meter)
+    use Basic::*;
+    use coppice_forest::value::Value;
+    match function {
+        Equal | NotEqual => {
+            let [a, b] = arguments else { return Err(Refusal::Misdirected) };
+            Ok(Value::bool(state.equal(a, b) == (function == Equal)))
         }
-        (Int | Real, [t]) if t.as_text().is_some() => decimal::read(function, t, &mut state.meter),
-        (Negate | Abs | Sign | Floor | Ceiling | Round | Int | Real | Finite | Whole, [x]) => {
-            arithmetic::unary(function, x)
+        Less | LessOrEqual | Greater | GreaterOrEqual | Min | Max => {
+            long::apply(order::apply, function, arguments, &mut state.meter)
         }
-        (Digits | Fixed | General, [x, n]) => decimal::write(function, x, n, &mut state.meter),
-        (Indeterminate | Numerator | Denominator | Terms | Degree | Height, arguments) => {
-            algebraic::apply(function, arguments)
+        Add | Subtract | Multiply | Divide | Div | Mod | Quot | Rem | Pow | Gcd => {
+            long::apply(arithmetic::binary, function, arguments, &mut state.meter)
         }
-        (Size | Slice | Append, arguments @ [_, ..]) if is_tree(&arguments[0]) => {
+        Int | Real if arguments.first().is_some_and(is_text) => {
+            long::apply(decimal::read, function, arguments, &mut state.meter)
+        }
+        Negate | Abs | Sign | Floor | Ceiling | Round | Int | Real | Finite | Whole => {
+            long::apply(unary::apply, function, arguments, &mut state.meter)
+        }
+        Sqrt | Exp | Ln | Sin | Cos | Tan | Asin | Acos | Atan | Sinh | Cosh | Tanh | Asinh
+        | Acosh | Atanh | Gamma | LnGamma => unary::transcendental(function, arguments),
+        Digits | Fixed | General => {
+            long::apply(decimal::write, function, arguments, &mut state.meter)
+        }
+        Indeterminate | Numerator | Denominator | Terms | Degree | Height => {
+            long::apply(algebraic::apply, function, arguments, &mut state.meter)
+        }
+        Size | Slice | Append if arguments.first().is_some_and(is_tree) => {
             tree::apply(function, arguments, state)
         }
-        (Child | Head | Put | Range | Basic::Value | Line | Basic::SourceLine, arguments) => {
+        Child | Head | Put | Range | Basic::Value | Line | SourceLine => {
             tree::apply(function, arguments, state)
         }
-        (Basic::MissingField, _) => Err(Refusal::Needs("a tree with that field")),
-        (Basic::Fault | Basic::Warning, [message, place @ ..]) => {
-            state.complain(function == Basic::Fault, message, place.first());
+        Size | Slice | Append | Text | Interpolate | Chars | Code | Char | SpellsNumber | Upper
+        | Lower | Trim | Join | SubstituteText | FindText | Word | Name => {
+            text::apply(function, arguments, state)
+        }
+        Write | ReadLine | ReadChar | PeekChar | Count | Now => {
+            io::apply(function, arguments, state)
+        }
+        MissingField => Err(Refusal::Needs("a tree with that field")),
+        Fault | Warning => {
+            let [message, place @ ..] = arguments else { return Err(Refusal::Misdirected) };
+            state.complain(function == Fault, message, place.first());
             Ok(Value::NIL)
         }
-        (Write | ReadLine | ReadChar | PeekChar | Count | Basic::Now, given) => {
-            io::apply(function, given, state)
-        }
-        (_, arguments) => match (arithmetic::real_function(function), &*arguments) {
-            (Some(compute), [x]) => Ok(Value::real(compute(number::real(x)?))),
-            _ => text::apply(function, arguments, state),
-        },
     }
 }
 
@@ -137,10 +143,14 @@ fn explain(
     match refusal {
         Refusal::Limit(limit) => state.limit(limit),
         Refusal::Io(error) => error.into(),
+        Refusal::Misdirected => {
+            let name = function.spelling();
+            Failure::internal(format!("`{name}` has no code for {} arguments", arguments.len()))
+        }
         Refusal::Needs(what) => {
             let shown: Vec<String> = arguments.iter().map(|x| brief(state.show(x))).collect();
-            let (name, shown) = (function.spelling(), shown.join(", "));
-            state.fault(format!("`{name}` needs {what}, but was given {shown}"), span)
+            let name = function.spelling();
+            state.fault(format!("`{name}` needs {what}, but was given {}", shown.join(", ")), span)
         }
     }
 }
@@ -156,25 +166,8 @@ fn is_tree(value: &Value) -> bool {
     matches!(value, Value::Leaf(_) | Value::Tree(_) | Value::Node(_))
 }
 
-/// `None` if either is NaN.
-fn order(a: &Value, b: &Value) -> Applied<Option<Ordering>> {
-    if number::is_number(a) && number::is_number(b) {
-        return Ok(number::compare(a, b));
-    }
-    if let (Value::Char(a), Value::Char(b)) = (a, b) {
-        return Ok(Some(a.get().cmp(&b.get())));
-    }
-    let texts = a.as_text().zip(b.as_text()).ok_or(Refusal::Needs("two numbers or two texts"))?;
-    Ok(Some(texts.0.cmp(&texts.1)))
-}
-
-/// The first, unless it stands in this order to the second.
-fn extreme(a: &mut Value, b: &mut Value, loses: Ordering) -> Applied {
-    Ok(match order(a, b)? {
-        None => Value::real(f64::NAN),
-        Some(order) if order == loses => b.take(),
-        Some(_) => a.take(),
-    })
+fn is_text(value: &Value) -> bool {
+    matches!(value, Value::Char(_)) || matches!(number::atom(value), Some(Atom::Text(_)))
 }
 
 /// A position or a count, if it is one and is at most `most`.

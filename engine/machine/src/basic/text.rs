@@ -1,8 +1,9 @@
 //! Functions of texts. Positions count characters.
 
-use super::{Applied, Basic, Refusal, count, decimal, natural, number};
+use super::{Applied, Basic, Refusal, count, decimal, long, natural, number};
 use crate::state::State;
-use coppice_forest::value::{Atom, Value};
+use coppice_base::limits::Meter;
+use coppice_forest::value::{Atom, Text, Value};
 use coppice_forest::word::Word;
 use std::{borrow::Cow, rc::Rc};
 
@@ -10,21 +11,20 @@ const TEXTS: Refusal = Refusal::Needs("two texts or two lists");
 pub(super) const A_STRETCH: Refusal = Refusal::Needs("a text or a tree, and a stretch within it");
 /// The levels of a tree that `text` shows.
 const DEPTH: usize = 6;
-
-fn text(value: &Value) -> Applied<Cow<'_, str>> {
-    value.as_text().ok_or(Refusal::Needs("a text"))
-}
+/// In another case, a letter takes at most this many times its bytes.
+const CASE_GROWTH: usize = 3;
 
 pub(super) fn apply(function: Basic, arguments: &mut [Value], state: &mut State) -> Applied {
+    let meter = &mut state.meter;
     Ok(match (function, arguments) {
-        (Basic::Text | Basic::Interpolate, parts) => interpolate(parts, state)?,
-        (Basic::Append, [a, b]) => append(a, &b.as_text().ok_or(TEXTS)?, state)?,
-        (Basic::Size, [Value::Char(_)]) => Value::Int(1),
-        (Basic::Size, [t]) => count(size(&t.as_text().ok_or(Refusal::Needs("a text or a tree"))?)),
-        (Basic::Slice, [t, from, to]) => slice(t, from, to).ok_or(A_STRETCH)?,
+        (Basic::Text | Basic::Interpolate, parts) => joined(parts, "", state)?,
+        (Basic::Join, [list, separator]) => join(list, separator, state)?,
+        (Basic::Append, [a, b]) => append(a, &b.as_text().ok_or(TEXTS)?, meter)?,
+        (Basic::Size, [t]) => count(size(t).ok_or(Refusal::Needs("a text or a tree"))?),
+        (Basic::Slice, [t, from, to]) => slice(t, from, to, meter)?,
         (Basic::Chars, [t]) => {
-            let t = text(t)?;
-            state.meter.reserve((t.len() * size_of::<Value>()) as u64)?;
+            let t = read(t, meter)?;
+            meter.reserve((t.len() * size_of::<Value>()) as u64)?;
             Value::list(t.chars().map(Value::char).collect())
         }
         (Basic::Code, [Value::Char(c)]) => count(c.get() as usize),
@@ -33,111 +33,158 @@ pub(super) fn apply(function: Basic, arguments: &mut [Value], state: &mut State)
             let found = natural(n, u32::MAX as usize).and_then(|n| char::from_u32(n as u32));
             Value::char(found.ok_or(Refusal::Needs("a code point"))?)
         }
-        (Basic::SpellsNumber, [t]) => Value::bool(decimal::real_of(&text(t)?).is_some()),
-        (Basic::Upper, [t]) => Value::text(text(t)?.to_uppercase()),
-        (Basic::Lower, [t]) => Value::text(text(t)?.to_lowercase()),
-        (Basic::Trim, [t]) => Value::text(text(t)?.trim()),
-        (Basic::Join, [list, separator]) => join(list, &text(separator)?, state)?,
-        (Basic::SubstituteText, [t, old, new]) => {
-            let (t, old, new) = (text(t)?, text(old)?, text(new)?);
-            state.meter.reserve(t.matches(&*old).count().saturating_mul(new.len()) as u64)?;
-            Value::text(t.replace(&*old, &new))
-        }
+        (Basic::SpellsNumber, [t]) => Value::bool(decimal::real_of(&read(t, meter)?).is_some()),
+        (Basic::Upper, [t]) => recased(t, str::to_uppercase, meter)?,
+        (Basic::Lower, [t]) => recased(t, str::to_lowercase, meter)?,
+        (Basic::Trim, [t]) => Value::text(read(t, meter)?.trim()),
+        (Basic::SubstituteText, [t, old, new]) => substitute(t, old, new, meter)?,
         (Basic::FindText, [t, part]) => {
-            let t = text(t)?;
-            t.find(&*text(part)?).map_or(Value::Int(-1), |at| count(size(&t[..at])))
+            let t = read(t, meter)?;
+            let found = t.find(&*read(part, meter)?);
+            found.map_or(Value::Int(-1), |at| count(t[..at].chars().count()))
         }
-        (Basic::Word, [t]) => Value::word(state.words.word(&text(t)?)),
-        (Basic::Name, [t]) => Value::word(state.words.name(&text(t)?)),
-        _ => return Err(Refusal::Needs("another number of arguments")),
+        (Basic::Word, [t]) => Value::word(state.words.word(&read(t, meter)?)),
+        (Basic::Name, [t]) => Value::word(state.words.name(&read(t, meter)?)),
+        _ => return Err(Refusal::Misdirected),
     })
 }
 
-fn size(text: &str) -> usize {
-    if text.is_ascii() { text.len() } else { text.chars().count() }
+/// An argument that is about to be read from end to end.
+fn read<'t>(value: &'t Value, meter: &mut Meter) -> Applied<Cow<'t, str>> {
+    let text = value.as_text().ok_or(Refusal::Needs("a text"))?;
+    meter.spend(text.len())?;
+    Ok(text)
 }
 
-/// The string of a text that nothing else holds.
-fn unshared(value: &mut Value) -> Option<&mut String> {
-    match value {
-        Value::Atom(atom) => match Rc::get_mut(atom)? {
-            Atom::Text(text) => Some(text),
-            _ => None,
-        },
+/// Makes sure of room for a text. It and the parts that it is made from are held at once.
+fn reserve(bytes: usize, meter: &Meter) -> Applied<()> {
+    Ok(meter.reserve((bytes as u64).saturating_mul(2))?)
+}
+
+/// A text of any length but one.
+fn as_atom(value: &Value) -> Option<&Text> {
+    match number::atom(value)? {
+        Atom::Text(text) => Some(text),
         _ => None,
     }
 }
 
-fn append(first: &mut Value, second: &str, state: &mut State) -> Applied {
+/// A text that nothing else holds, and so may change in place.
+fn unshared(value: &mut Value) -> Option<&mut Text> {
+    let Value::Atom(atom) = value else { return None };
+    match Rc::get_mut(atom)? {
+        Atom::Text(text) => Some(text),
+        _ => None,
+    }
+}
+
+fn size(text: &Value) -> Option<usize> {
+    if let Value::Char(_) = text { Some(1) } else { as_atom(text).map(Text::size) }
+}
+
+fn recased(text: &Value, change: fn(&str) -> String, meter: &mut Meter) -> Applied {
+    let text = read(text, meter)?;
+    meter.reserve((text.len() * if text.is_ascii() { 1 } else { CASE_GROWTH }) as u64)?;
+    Ok(Value::text(change(&text)))
+}
+
+fn substitute(text: &Value, old: &Value, new: &Value, meter: &mut Meter) -> Applied {
+    let text = read(text, meter)?;
+    let old = read(old, meter)?;
+    let new = read(new, meter)?;
+    let added = text.matches(&*old).count().saturating_mul(new.len());
+    reserve(added, meter)?;
+    meter.spend(added)?;
+    Ok(Value::text(text.replace(&*old, &new)))
+}
+
+fn append(first: &mut Value, second: &str, meter: &mut Meter) -> Applied {
     let length = first.as_text().ok_or(TEXTS)?.len();
-    reserve(length + second.len(), state)?;
+    reserve(length + second.len(), meter)?;
+    meter.spend(second.len())?;
     if let Some(text) = unshared(first).filter(|text| !text.is_empty()) {
         text.push_str(second);
         return Ok(first.take());
     }
-    Ok(Value::text([&*text(first)?, second].concat()))
+    Ok(Value::text([&*read(first, meter)?, second].concat()))
 }
 
-/// The text and the parts that it is made from are held at once.
-fn reserve(bytes: usize, state: &State) -> Applied<()> {
-    Ok(state.meter.reserve((bytes as u64).saturating_mul(2))?)
-}
-
-/// The byte at which a character starts, or the end of the text for the one after the last.
-fn offset(text: &str, position: usize) -> Option<usize> {
-    if text.as_bytes().get(..position)?.is_ascii() {
-        return Some(position);
+fn slice(whole: &mut Value, from: &Value, to: &Value, meter: &mut Meter) -> Applied {
+    let to = natural(to, usize::MAX).ok_or(A_STRETCH)?;
+    let from = natural(from, to).ok_or(A_STRETCH)?;
+    if matches!(whole, Value::Char(_)) && to <= 1 {
+        return Ok(if from < to { whole.take() } else { Value::text("") });
     }
-    text.char_indices().map(|(at, _)| at).chain([text.len()]).nth(position)
-}
-
-fn slice(whole: &mut Value, from: &Value, to: &Value) -> Option<Value> {
-    let to = natural(to, usize::MAX)?;
-    let from = natural(from, to)?;
-    let text = whole.as_text()?;
-    let start = offset(&text, from)?;
-    let end = start + offset(&text[start..], to - from)?;
+    let text = as_atom(whole).ok_or(A_STRETCH)?;
+    let (start, end) = text.offset(from).zip(text.offset(to)).ok_or(A_STRETCH)?;
+    meter.spend((end - start) / 8)?;
     // A short part is copied, so that it does not keep the storage of a long text.
-    if to - from < 2 || end - start < text.len() / 2 || unshared(whole).is_none() {
-        return Some(Value::text(&whole.as_text()?[start..end]));
+    let is_most = to - from >= 2 && end - start >= text.len() / 2;
+    if is_most && let Some(text) = unshared(whole) {
+        text.keep(start..end);
+        return Ok(whole.take());
     }
-    let text = unshared(whole)?;
-    text.truncate(end);
-    text.drain(..start);
-    Some(whole.take())
+    Ok(Value::text(&as_atom(whole).ok_or(A_STRETCH)?[start..end]))
 }
 
-fn interpolate(parts: &[Value], state: &State) -> Applied {
+fn join(list: &Value, separator: &Value, state: &mut State) -> Applied {
+    let separator = read(separator, &mut state.meter)?;
+    state.forest.word(list).ok_or(Refusal::Needs("a list and a text"))?;
+    let list = state.forest.freeze(list.clone());
+    let parts = if let Value::Tree(list) = &list { &list.children[..] } else { &[] };
+    reserve(parts.len().saturating_mul(separator.len()), &state.meter)?;
+    joined(parts, &separator, state)
+}
+
+/// Each part as `text` shows it, with the separator between them.
+fn joined(parts: &[Value], separator: &str, state: &mut State) -> Applied {
     let mut whole = String::new();
-    for part in parts {
+    for (position, part) in parts.iter().enumerate() {
+        if position > 0 && !separator.is_empty() {
+            whole.push_str(separator);
+        }
         push_shown(&mut whole, part, state)?;
     }
+    state.meter.spend(whole.len())?;
     Ok(Value::text(whole))
 }
 
-fn push_shown(whole: &mut String, part: &Value, state: &State) -> Applied<()> {
-    let forest = &state.forest;
-    let is_bare = |word: &Word| *word != Word::LIST && forest.children(part).is_empty();
-    match (part, number::atom(part), forest.word(part).filter(is_bare)) {
-        (Value::Char(c), ..) => whole.push(c.get()),
-        (_, Some(Atom::Text(text)), _) => {
-            reserve(whole.len() + text.len(), state)?;
-            whole.push_str(text);
-        }
-        (.., Some(word)) => whole.push_str(state.words.text(word)),
-        _ => whole.push_str(&state.show_to_depth(&forest.freeze(part.clone()), DEPTH)),
+fn push_shown(whole: &mut String, part: &Value, state: &mut State) -> Applied<()> {
+    if let Value::Char(c) = part {
+        whole.push(c.get());
+    } else if let Some(text) = as_atom(part) {
+        reserve(whole.len() + text.len(), &state.meter)?;
+        whole.push_str(text);
+    } else if let Value::Int(_) | Value::Real(_) = part {
+        whole.push_str(&number::show(part));
+    } else if let Some((word, 0)) = state.forest.shape(part)
+        && word != Word::LIST
+    {
+        whole.push_str(state.words.text(word));
+    } else {
+        whole.push_str(&show_in_full(part, whole.len(), state)?);
     }
     Ok(())
 }
 
-fn join(list: &Value, separator: &str, state: &State) -> Applied {
-    state.forest.word(list).ok_or(Refusal::Needs("a list and a text"))?;
-    let parts = state.forest.children(list);
-    reserve(parts.len().saturating_mul(separator.len()), state)?;
-    let mut whole = String::new();
-    for (position, part) in parts.iter().enumerate() {
-        whole.push_str(if position == 0 { "" } else { separator });
-        push_shown(&mut whole, part, state)?;
-    }
-    Ok(Value::text(whole))
+/// A tree, with its numbers and texts however long they are. `length` bytes are written already.
+fn show_in_full(tree: &Value, mut length: usize, state: &mut State) -> Applied<String> {
+    let mut meter = state.meter.clone();
+    let mut show_atom = |atom: &Value| {
+        let shown = match atom.as_text() {
+            Some(text) => format!("{text:?}"),
+            None => {
+                let atom = std::slice::from_ref(atom);
+                let shown = long::apply(decimal::show, Basic::Text, atom, &mut meter)?;
+                shown.as_text().ok_or(Refusal::Misdirected)?.into_owned()
+            }
+        };
+        length += shown.len();
+        reserve(length, &meter)?;
+        meter.spend(1 + shown.len())?;
+        Ok(shown)
+    };
+    let shown = state.show_with(&state.forest.freeze(tree.clone()), DEPTH, &mut show_atom);
+    state.meter = meter;
+    shown
 }

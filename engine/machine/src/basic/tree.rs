@@ -3,6 +3,7 @@
 use super::text::A_STRETCH;
 use super::{Applied, Basic, Refusal, count, natural, number};
 use crate::state::State;
+use coppice_base::limits::Meter;
 use coppice_forest::Forest;
 use coppice_forest::value::Value;
 use coppice_forest::word::Word;
@@ -11,7 +12,7 @@ use std::rc::Rc;
 
 const A_POSITION: Refusal = Refusal::Needs("a tree and the position of one of its children");
 
-pub(super) fn apply(function: Basic, arguments: &mut [Value], state: &State) -> Applied {
+pub(super) fn apply(function: Basic, arguments: &mut [Value], state: &mut State) -> Applied {
     let forest = &state.forest;
     Ok(match (function, arguments) {
         (Basic::Size, [t]) => count(forest.children(t).len()),
@@ -19,8 +20,12 @@ pub(super) fn apply(function: Basic, arguments: &mut [Value], state: &State) -> 
         (Basic::Head, [t]) => {
             Value::leaf(forest.word(t).ok_or(Refusal::Needs("a tree"))?, forest.own_place(t))
         }
-        (Basic::Put, [t, i, x]) => put(position(t, i, forest)?, t.take(), x.take(), forest),
-        (Basic::Slice, [t, from, to]) => slice(t, from, to, forest).ok_or(A_STRETCH)?,
+        (Basic::Put, [t, i, x]) => {
+            let index = position(t, i, forest)?;
+            state.meter.spend(children_to_copy(t, forest))?;
+            put(index, t.take(), x.take(), forest)
+        }
+        (Basic::Slice, [t, from, to]) => slice(t, from, to, forest, &mut state.meter)?,
         (Basic::Append, [a, b]) => append(a, b, state)?,
         (Basic::Range, [to]) => range(&Value::Int(0), to, state)?,
         (Basic::Range, [from, to]) => range(from, to, state)?,
@@ -29,7 +34,7 @@ pub(super) fn apply(function: Basic, arguments: &mut [Value], state: &State) -> 
         (Basic::SourceLine, [t]) => {
             Value::text(&state.places.locate(forest.place(t)).map_or(String::new(), |at| at.text))
         }
-        _ => return Err(Refusal::Needs("another number of arguments")),
+        _ => return Err(Refusal::Misdirected),
     })
 }
 
@@ -42,12 +47,18 @@ fn is_unshared(tree: &Value) -> bool {
     matches!(tree, Value::Tree(tree) if Rc::strong_count(tree) == 1)
 }
 
+/// How many children must be copied before the tree can change.
+fn children_to_copy(tree: &Value, forest: &Forest) -> usize {
+    if is_unshared(tree) { 0 } else { forest.children(tree).len() }
+}
+
 fn reserve(elements: usize, state: &State) -> Applied<()> {
     Ok(state.meter.reserve(elements.saturating_mul(size_of::<Value>()) as u64)?)
 }
 
 fn put(index: usize, tree: Value, child: Value, forest: &Forest) -> Value {
-    let (mut tree, child) = (forest.freeze(tree), forest.freeze(child));
+    let mut tree = forest.freeze(tree);
+    let child = forest.freeze(child);
     if let Some(root) = tree.tree_mut() {
         root.has_pointers |= child.has_pointers();
         if forest.word(&root.children[index]) != forest.word(&child) {
@@ -58,56 +69,73 @@ fn put(index: usize, tree: Value, child: Value, forest: &Forest) -> Value {
     tree
 }
 
-fn slice(tree: &mut Value, from: &Value, to: &Value, forest: &Forest) -> Option<Value> {
-    let width = forest.children(tree).len();
-    let to = natural(to, width)?;
-    let from = natural(from, to)?;
+fn slice(
+    tree: &mut Value,
+    from: &Value,
+    to: &Value,
+    forest: &Forest,
+    meter: &mut Meter,
+) -> Applied {
+    let (word, width) = forest.shape(tree).ok_or(A_STRETCH)?;
+    let to = natural(to, width).ok_or(A_STRETCH)?;
+    let from = natural(from, to).ok_or(A_STRETCH)?;
     // A short part is copied, so that it does not keep the storage of a long list.
-    if is_unshared(tree) && to - from > width / 2 {
-        tree.tree_mut()?.children.keep(from, to);
-        return Some(tree.take());
+    if is_unshared(tree)
+        && to - from > width / 2
+        && let Some(root) = tree.tree_mut()
+    {
+        root.children.keep(from, to);
+        return Ok(tree.take());
     }
+    meter.spend(to - from)?;
     let kept = forest.children(tree)[from..to].iter().map(|child| forest.freeze(child.clone()));
-    Some(Value::tree(
-        forest.word(tree)?,
-        forest.marks(tree),
-        forest.own_place(tree),
-        kept.collect(),
-    ))
+    Ok(Value::tree(word, forest.marks(tree), forest.own_place(tree), kept.collect()))
 }
 
-/// The result has the marks and the place of the first.
-fn append(first: &mut Value, second: &mut Value, state: &State) -> Applied {
+/// The result has the marks and the place of the first. The longer grows in place, if it can.
+fn append(first: &mut Value, second: &mut Value, state: &mut State) -> Applied {
     let forest = &state.forest;
-    if forest.word(first) != Some(Word::LIST) || forest.word(second) != Some(Word::LIST) {
+    let (Some((Word::LIST, front)), Some((Word::LIST, back))) =
+        (forest.shape(first), forest.shape(second))
+    else {
         return Err(Refusal::Needs("two texts or two lists"));
+    };
+    reserve(front + back, state)?;
+    let copied = match (is_unshared(first), is_unshared(second)) {
+        (true, true) => front.min(back),
+        (true, false) => back,
+        (false, true) => front,
+        (false, false) => front + back,
+    };
+    state.meter.spend(copied)?;
+    let mut first = forest.freeze(first.take());
+    let mut second = forest.freeze(second.take());
+    if back == 0 {
+        return Ok(first);
     }
-    let (mut first, mut second) = (forest.freeze(first.take()), forest.freeze(second.take()));
-    let widths = (forest.children(&first).len(), forest.children(&second).len());
-    reserve(widths.0 + widths.1, state)?;
     let has_pointers = first.has_pointers() || second.has_pointers();
-    let at_front = is_unshared(&second) && (widths.0 < widths.1 || !is_unshared(&first));
-    if at_front && let Some(root) = second.tree_mut() {
-        let front = forest.children(&first).iter().rev();
-        front.for_each(|child| root.children.push_front(child.clone()));
-        (root.marks, root.place) = (forest.marks(&first), forest.own_place(&first));
+    let grows_at_front = is_unshared(&second) && (front < back || !is_unshared(&first));
+    if grows_at_front && let Some(root) = second.tree_mut() {
+        for child in forest.children(&first).iter().rev() {
+            root.children.push_front(child.clone());
+        }
+        root.marks = forest.marks(&first);
+        root.place = forest.own_place(&first);
         root.has_pointers = has_pointers;
-        return Ok(if widths == (0, 0) { first } else { second });
+        return Ok(second);
     }
-    if widths.1 > 0
-        && let Some(root) = first.tree_mut()
-    {
-        root.children.extend_from(forest.children(&second));
-        root.has_pointers = has_pointers;
-    }
+    let root = first.tree_mut().ok_or(Refusal::Misdirected)?;
+    root.children.extend_from(forest.children(&second));
+    root.has_pointers = has_pointers;
     Ok(first)
 }
 
-fn range(from: &Value, to: &Value, state: &State) -> Applied {
+fn range(from: &Value, to: &Value, state: &mut State) -> Applied {
     let bounds = number::integer(from).zip(number::integer(to));
     let (first, bound) = bounds.ok_or(Refusal::Needs("integers"))?;
     let length = usize::try_from((&*bound - &*first).max(IBig::ZERO)).unwrap_or(usize::MAX);
     reserve(length, state)?;
+    state.meter.spend(length)?;
     Ok(Value::list(match (from, to) {
         (&Value::Int(from), &Value::Int(to)) => (from..to).map(Value::Int).collect(),
         _ => (0..length).map(|step| Value::big(&*first + step)).collect(),

@@ -139,7 +139,9 @@ pub fn quietly<T>(state: &mut State, work: impl FnOnce(&mut State) -> T) -> T {
     let output = replace(&mut state.output, Box::leak(Box::new(std::io::sink())));
     let counts = (state.meter.clone(), state.counters.clone(), state.fired.take());
     let reading = (state.peeked.take(), state.input_waiting);
+    let warning = (std::mem::take(&mut state.warnings), state.show_warning.take());
     let result = work(state);
+    (state.warnings, state.show_warning) = warning;
     (state.input, state.output) = (input, output);
     (state.meter, state.counters, state.fired) = counts;
     (state.peeked, state.input_waiting) = reading;

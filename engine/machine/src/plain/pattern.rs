@@ -123,7 +123,7 @@ impl<'a> Frame<'_, '_, 'a> {
     pub fn name(&mut self, param: Param, tree: &Value, span: Span) -> Outcome<bool> {
         match self.param(param) {
             None => self.bind(param, Binding::Tree(tree.clone())),
-            Some(earlier) if self.forest().equal(&earlier, tree) => self.progress += 1,
+            Some(earlier) if self.state().equal(&earlier, tree) => self.progress += 1,
             Some(_) => return self.miss(span, tree, || Why::Unequal(param)),
         }
         Ok(true)

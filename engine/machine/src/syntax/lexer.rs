@@ -57,7 +57,9 @@ impl Lexer<'_, '_> {
         let state = machine.state();
         state.count_work()?;
         let model = state.model;
-        let longest = self.lexicon.vocabulary.longest(&model.grammar, &self.point);
+        let mut scanned = 0;
+        let longest = self.lexicon.vocabulary.longest(&model.grammar, &self.point, &mut scanned);
+        state.count_operations(scanned)?;
         let longest = longest
             .map_err(|bad| Failure::at(Cause::Definition, bad.message, model.locate(bad.span)))?;
         let Some((reader, end)) = longest else {

@@ -20,24 +20,38 @@ use coppice_notation::model::NonterminalId;
 use lexer::Unreadable;
 use token::Tokens;
 
-/// The tree of a source, with places. `None` if `incomplete_ok` and the text is a proper prefix.
+/// The tree of a source, with places.
 pub fn parse_source(
     machine: &mut dyn Machine,
     source: &Source,
     nonterminal: NonterminalId,
-    incomplete_ok: bool,
-) -> Outcome<Option<Value>> {
+) -> Outcome<Value> {
     let file = machine.state().places.add_source(source);
     apart(machine, |machine| {
         let (tokens, unreadable) = read(machine, source.text(), file)?;
-        match recognise(machine.state(), &tokens, nonterminal) {
-            Err(Refusal::Unexpected { at, .. })
-                if incomplete_ok && at == tokens.list.len() && unreadable.is_none() =>
-            {
-                Ok(None)
-            }
-            reading => finish(machine, &tokens, reading, unreadable).map(Some),
+        let reading = recognise(machine.state(), &tokens, nonterminal);
+        finish(machine, &tokens, reading, unreadable)
+    })
+}
+
+/// The same for an entry at a prompt; `None` if it needs more text.
+pub fn parse_entry(
+    machine: &mut dyn Machine,
+    entry: &Source,
+    nonterminal: NonterminalId,
+) -> Outcome<Option<Value>> {
+    let file = machine.state().places.add_source(entry);
+    apart(machine, |machine| {
+        let (tokens, unreadable) = read(machine, entry.text(), file)?;
+        let reading = recognise(machine.state(), &tokens, nonterminal);
+        let ends_early =
+            matches!(reading, Err(Refusal::Unexpected { at, .. }) if at == tokens.list.len());
+        if ends_early && unreadable.is_none() {
+            // It will come again, a line longer each time.
+            machine.state().places.forget_last_source();
+            return Ok(None);
         }
+        finish(machine, &tokens, reading, unreadable).map(Some)
     })
 }
 

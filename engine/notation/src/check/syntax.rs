@@ -21,7 +21,7 @@ pub fn check(model: &Model) -> Vec<Diagnostic> {
 fn token_fault(model: &Model, rule: &TokenRule, modes: &[usize]) -> Option<Diagnostic> {
     let compiled = |regex: &str| {
         let pattern = Pattern::new(regex)?;
-        pattern.end_of_match("", 0)?;
+        pattern.end_of_match("", 0, &mut 0)?;
         Ok::<_, String>(pattern)
     };
     let contexts = rule.before.iter().try_for_each(|before| compiled(&before.what).map(drop));

@@ -3,6 +3,7 @@
 use super::{
     Clause, Condition, Edit, Expr, ExprKind, Head, Item, Param, Part, Pattern, Right, Rule, Shape,
 };
+use coppice_forest::Landmark;
 use coppice_forest::word::Word;
 
 #[derive(Clone, Copy)]
@@ -37,6 +38,24 @@ impl Pattern {
     pub fn admits(&self, word: Word) -> bool {
         !matches!(self.head(), Some(Head::Word(own)) if own != word)
             && self.domain.as_ref().is_none_or(|domain| domain.has_word(word))
+    }
+
+    /// A word that every tree that matches has: at its root, or else at a fixed child.
+    pub fn landmark(&self) -> Option<Landmark> {
+        let word_of = |pattern: &Pattern| match pattern.head()? {
+            Head::Word(word) => Some(word),
+            Head::Param(_) | Head::Any => None,
+        };
+        if let Some(word) = word_of(self) {
+            return Some(Landmark { word, child: None });
+        }
+        let Shape::Sequence(_, items) = &self.shape else { return None };
+        let fixed = items.iter().map_while(|item| match item {
+            Item::One(child) => Some(child),
+            Item::Run(..) => None,
+        });
+        let mut children = fixed.zip(0..u16::MAX);
+        children.find_map(|(child, at)| Some(Landmark { word: word_of(child)?, child: Some(at) }))
     }
 
     pub fn has_children(&self) -> bool {
