@@ -17,13 +17,12 @@
 
 mod arithmetic;
 mod book;
-mod difference;
-mod eval;
+mod decision;
 mod fault;
 mod instance;
+mod laws;
 mod limits;
 mod pattern;
-mod print;
 mod proof;
 mod prove;
 mod reference;
@@ -39,6 +38,7 @@ mod world;
 
 pub use fault::Fault;
 pub use instance::{Binding, Counterexample, Side};
+pub use laws::Laws;
 pub use limits::Limits;
 pub use proof::{Derivation, Step};
 pub use prove::{NormalForm, Verdict};

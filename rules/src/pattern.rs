@@ -1,8 +1,7 @@
 //! The left side of a rewrite or of an operator's definition, and how it matches a term.
 
-use crate::eval::{Data, Scope, Value};
 use crate::syntax::{Expr, Function, is_letter, is_scalar_function};
-use crate::term::{Kind, Op, Term};
+use crate::term::{Data, Kind, Op, Scope, Term, Value};
 
 #[derive(Debug)]
 pub(crate) enum Pattern {
@@ -55,6 +54,20 @@ impl Pattern {
         self.matches_operation(op, operands, origin, &mut scope).then_some(scope)
     }
 
+    /// Like [`Pattern::bind`], for an operator's definition. There a subscript or a count is a name,
+    /// whether it is a table or an array.
+    pub(crate) fn bind_operands(&self, term: &Term, origin: i64) -> Option<Scope<'_>> {
+        let kind = match term.kind() {
+            Kind::Gather => Kind::Index,
+            Kind::Skew => Kind::Rotate,
+            _ => return self.bind(&term.op, &term.operands, origin),
+        };
+        let Pattern::Node { arguments, .. } = self else { return None };
+        let mut scope = self.bind(&Op { kind, ..Op::clone(&term.op) }, &term.operands, origin)?;
+        scope.set(arguments.last()?.as_ref()?, Value::Array(term.operands[1].clone()));
+        Some(scope)
+    }
+
     fn matches_operation<'a>(
         &'a self,
         op: &Op,
@@ -77,7 +90,7 @@ impl Pattern {
             })
             && arguments.iter().zip(&op.arguments).all(|(name, value)| match name {
                 Some(name) => scope.unify(name, Value::Data(value.clone())),
-                None => op.axis(origin).is_some_and(|axis| axis + 1 == terms[0].rank()),
+                None => op.is_along_last_axis(terms, origin),
             })
     }
 
@@ -139,6 +152,10 @@ fn monadic(function: &Function, right: &Expr) -> Option<Pattern> {
         Function::Across { function, slash: '/', axis } => {
             node(Kind::Reduce, &[*function], &[axis.as_deref()], &[right])
         }
+        Function::Across { function, slash: '\\', axis } => {
+            node(Kind::Scan, &[*function], &[axis.as_deref()], &[right])
+        }
+        Function::Primitive { glyph: ',', axis: None } => node(Kind::Ravel, &[], &[], &[right]),
         Function::Named(name) if name == "J" => node(Kind::Interval, &[], &three(right)?, &[]),
         _ => None,
     }
@@ -149,6 +166,25 @@ fn dyadic(left: &Expr, function: &Function, right: &Expr) -> Option<Pattern> {
         Function::Primitive { glyph, axis: None } if is_scalar_function(*glyph) => {
             node(Kind::Dyadic, &[*glyph], &[], &[left, right])
         }
+        Function::Primitive { glyph: ',', axis } => match axis.as_deref().and_then(new_axis) {
+            Some(axis) => node(Kind::Laminate, &[], &[Some(axis)], &[left, right]),
+            None => node(Kind::Catenate, &[], &[axis.as_deref()], &[left, right]),
+        },
+        Function::Primitive { glyph: '⌽', axis } => {
+            node(Kind::Rotate, &[], &[axis.as_deref(), Some(left)], &[right])
+        }
+        Function::Primitive { glyph: '/', axis } => {
+            node(Kind::Compress, &[], &[axis.as_deref()], &[right, left])
+        }
+        Function::Primitive { glyph: '\\', axis } => {
+            node(Kind::Expand, &[], &[axis.as_deref()], &[right, left])
+        }
+        Function::Primitive { glyph: '∊', axis: None } => {
+            node(Kind::Member, &[], &[], &[left, right])
+        }
+        Function::Primitive { glyph: '⍳', axis: None } => {
+            node(Kind::IndexOf, &[], &[], &[left, right])
+        }
         Function::Primitive { glyph, axis: None } => {
             node(Kind::of_selection(*glyph)?, &[], &[Some(left)], &[right])
         }
@@ -156,6 +192,16 @@ fn dyadic(left: &Expr, function: &Function, right: &Expr) -> Option<Pattern> {
         Function::Inner(outer, inner) => node(Kind::Inner, &[*outer, *inner], &[], &[left, right]),
         Function::Named(name) if name == "VIEW" => {
             node(Kind::View, &[], &[Some(left), Some(right)], &[])
+        }
+        _ => None,
+    }
+}
+
+/// The `K` of `K-0.5`, which is the number of the axis that a lamination makes.
+fn new_axis(axis: &Expr) -> Option<&Expr> {
+    match axis {
+        Expr::Dyadic(number, Function::Primitive { glyph: '-', axis: None }, half) => {
+            matches!(&**half, Expr::Real(text) if text == "0.5").then_some(number)
         }
         _ => None,
     }

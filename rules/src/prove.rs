@@ -5,10 +5,10 @@ use crate::arithmetic::{Formula, Model};
 use crate::book::Book;
 use crate::fault::{Fault, Result};
 use crate::instance::Counterexample;
-use crate::print::{Style, list};
 use crate::proof::{self, Derivation, Graph};
 use crate::refute::Search;
 use crate::setting::{Question, Setting};
+use crate::term::{Style, list};
 use serde::Serialize;
 use std::fmt;
 
@@ -110,8 +110,7 @@ impl Setting {
             let (standard, chain) = Graph::new(&mut world).normalize(&term)?;
             let derivation = proof::replay(&mut world, &premises, &chain, &term, &standard)?;
             // The rules are proved only up to a rank, so the result is checked on its own.
-            let difference = world.difference(&term, &standard)?;
-            if world.math.satisfy(&difference)?.is_some() {
+            if !world.equivalent(&term, &standard)? {
                 return Err(Fault::Undefined("the rules changed the expression's meaning".into()));
             }
             let text = |style| standard.text(world.origin, style).to_string();
@@ -133,8 +132,7 @@ impl Setting {
             let premises = question.premises(&mut world)?;
             let left = question.defined_side(&mut world, &premises, 0)?;
             let right = question.defined_side(&mut world, &premises, 1)?;
-            let difference = world.difference(&left, &right)?;
-            let are_equivalent = world.math.satisfy(&difference)?.is_none();
+            let are_equivalent = world.equivalent(&left, &right)?;
             let mut graph = Graph::new(&mut world);
             if are_equivalent {
                 graph.connect(&left, &right)?;
@@ -157,14 +155,13 @@ impl Setting {
             let sides = [side(0)?, side(1)?];
             let needs = sides.iter().flat_map(|(_, needs)| needs);
             let undefined = Formula::any(needs.map(|need| need.condition.negated()));
-            let difference = world.difference(&sides[0].0, &sides[1].0)?;
+            let script = world.smt(&sides[0].0, &sides[1].0, &undefined)?;
             let [left, right] = sides.map(|(term, _)| term.text(world.origin, Style::Abrams));
             Ok(format!(
                 "; Is {left} equivalent to {right}, in origin {}?\n\
                  ; unsat: yes. sat: for some sizes a side is undefined, or the two differ\n\
-                 ; in shape or at the subscripts $i. Scalar functions obey no law.\n{}",
+                 ; in shape or at the subscripts $i.\n{script}",
                 world.origin,
-                world.math.smt(&Formula::any([undefined, difference]))
             ))
         })
     }
@@ -181,13 +178,17 @@ fn decide(book: &Book, question: &Question) -> Result<Verdict> {
     let instantiate = |model: &Model| question.instance(book, &premises, model).map(Some);
     let search = Search::new(vec![left.clone(), right.clone()], &premises.symbols, &instantiate);
     Ok(match search.run(&mut world, &difference)? {
+        Some(_) if !world.assumptions.is_empty() || question.has_integer_arrays() => {
+            Verdict::Unknown { reason: "the sides differ in form".into() }
+        }
         Some(Ok(counterexample)) => Verdict::Refuted { counterexample },
         Some(Err(reason)) => Verdict::Unknown { reason },
         None => {
+            let provisos = world.provisos(&premises.symbols, &premises.lengths)?;
             let chain = Graph::new(&mut world).connect(&left, &right)?;
-            Verdict::Proved {
-                derivation: proof::replay(&mut world, &premises, &chain, &left, &right)?,
-            }
+            let mut derivation = proof::replay(&mut world, &premises, &chain, &left, &right)?;
+            derivation.provisos = provisos;
+            Verdict::Proved { derivation }
         }
     })
 }

@@ -171,18 +171,6 @@ impl<'a> Search<'a> {
                     .into()
             }
         };
-        format!("the sides differ in form{}, but {but}", place(least, self.symbols))
-    }
-}
-
-/// " at k=1 n=2", or nothing if there are no symbols.
-pub(crate) fn place(model: &Model, symbols: &[Linear]) -> String {
-    let value = |symbol: &Linear| {
-        format!(" {}={}", symbol.text(), Linear::from(model.value(symbol)).text())
-    };
-    if symbols.is_empty() {
-        String::new()
-    } else {
-        format!(" at{}", symbols.iter().map(value).collect::<String>())
+        format!("the sides differ in form{}, but {but}", least.place(self.symbols))
     }
 }

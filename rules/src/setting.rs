@@ -1,17 +1,14 @@
 //! The arrays, integers and assumptions that a claim is about.
 
-use crate::Limits;
-use crate::arithmetic::{Formula, Linear, Model};
+use crate::arithmetic::{Atom, Formula, Linear, Meaning, Model, atoms_in};
 use crate::book::Book;
-use crate::eval::{Data, Scope, Value};
 use crate::fault::{Fault, Result, fail};
 use crate::instance::Instance;
-use crate::print::Style;
-use crate::refute::place;
 use crate::spell::{Purpose, spell};
 use crate::syntax::{self, Dialect, Expr, Function, excerpt};
-use crate::term::{Kind, Term};
-use crate::world::{Need, World};
+use crate::term::{Data, Scope, Term, Value};
+use crate::world::{Need, Statement, World};
+use crate::{Laws, Limits};
 use std::collections::BTreeSet;
 
 const RELATIONS: &str = "<≤=≥>≠";
@@ -22,17 +19,25 @@ const RELATIONS: &str = "<≤=≥>≠";
 pub struct Setting {
     /// Arrays with their shapes, such as `M[m;4]`. A bare name is a scalar.
     pub given: Vec<String>,
-    /// APL relations between integers, such as `(j+k)≤n`.
+    /// APL conditions on integers, such as `(j+k)≤n`, or on every element, such as `0<B`.
     pub assume: Vec<String>,
     /// The index origin, 0 or 1. The default is 1.
     pub origin: u8,
+    /// The laws that scalar functions obey. The default is none.
+    pub laws: Laws,
     /// Bounds on the question and on the work.
     pub limits: Limits,
 }
 
 impl Default for Setting {
     fn default() -> Self {
-        Setting { given: Vec::new(), assume: Vec::new(), origin: 1, limits: Limits::default() }
+        Setting {
+            given: Vec::new(),
+            assume: Vec::new(),
+            origin: 1,
+            laws: Laws::None,
+            limits: Limits::default(),
+        }
     }
 }
 
@@ -49,6 +54,8 @@ pub(crate) struct Question<'s> {
 pub(crate) struct Premises<'q> {
     pub(crate) scope: Scope<'q>,
     pub(crate) symbols: Vec<Linear>,
+    /// The lengths of the given arrays.
+    pub(crate) lengths: Vec<Linear>,
     /// That no length is negative.
     background: Vec<Formula>,
     assumptions: Vec<Formula>,
@@ -122,8 +129,14 @@ impl<'s> Question<'s> {
         Ok(names.into_iter().map(String::from).collect())
     }
 
+    pub(crate) fn has_integer_arrays(&self) -> bool {
+        self.assumptions.iter().any(|assumption| declared_integers(assumption).is_some())
+    }
+
     pub(crate) fn world<'b>(&self, book: &'b Book) -> World<'b> {
-        World::new(book, self.setting.origin.into(), self.setting.limits)
+        let mut world = World::new(book, self.setting.origin.into(), self.setting.limits);
+        world.laws = self.setting.laws;
+        world
     }
 
     /// Gives the integers these values, and the arrays the shapes that follow.
@@ -148,23 +161,40 @@ impl<'s> Question<'s> {
         let symbols: Vec<Linear> =
             self.integers.iter().map(|name| world.math.symbol(name)).collect();
         let scope = self.scope(world, &symbols)?;
-        let mut background = Vec::new();
+        let mut lengths = Vec::new();
         for (name, _) in &self.arrays {
-            background.extend(
-                scope.get(name)?.shape().iter().map(|n| Formula::at_most(&Linear::default(), n)),
-            );
+            lengths.extend(scope.get(name)?.shape());
+        }
+        let zero = Linear::default();
+        let background: Vec<_> =
+            lengths.iter().map(|length| Formula::at_most(&zero, length)).collect();
+        background.iter().for_each(|fact| world.math.assume(fact.clone()));
+        for array in self.assumptions.iter().filter_map(declared_integers) {
+            world.declare_integers(array);
         }
         let mut assumptions = Vec::new();
+        let mut statements = Vec::new();
         for (expr, text) in self.assumptions.iter().zip(&self.setting.assume) {
-            let checked = world.checking(|world| world.condition(expr, &scope));
-            let (relation, needs) =
+            let checked = world.exactly(|world| world.checking(|w| w.statement(expr, &scope)));
+            let (statement, needs) =
                 checked.map_err(|f| f.within(&format!("the assumption `{}`", excerpt(text))))?;
-            assumptions
-                .push(Formula::all(needs.into_iter().map(|need| need.condition).chain([relation])));
+            let mut facts: Vec<Formula> = needs.into_iter().map(|need| need.condition).collect();
+            match statement {
+                Statement::Integers(relation) => facts.push(relation),
+                elements => statements.push(elements),
+            }
+            assumptions.push(Formula::all(facts));
         }
-        background.iter().chain(&assumptions).for_each(|fact| world.math.assume(fact.clone()));
-        let premises =
-            Premises { scope, symbols, background, assumptions, texts: &self.setting.assume };
+        assumptions.iter().for_each(|fact| world.math.assume(fact.clone()));
+        statements.into_iter().try_for_each(|one| world.exactly(|world| world.accept(one)))?;
+        let premises = Premises {
+            scope,
+            symbols,
+            lengths,
+            background,
+            assumptions,
+            texts: &self.setting.assume,
+        };
         if world.math.satisfy(&Formula::TRUE)?.is_none() {
             return Err(premises.contradiction(world)?);
         }
@@ -180,18 +210,7 @@ impl<'s> Question<'s> {
     ) -> Result<(Term, Vec<Need>)> {
         let (role, expr) = &self.sides[place];
         let checked = world.checking(|world| world.term(expr, &premises.scope));
-        let (term, needs) = checked.map_err(|fault| fault.within(role))?;
-        let is_general =
-            |part: &&Term| *part.kind() == Kind::Index && !part.op.arguments[1].shape.is_empty();
-        if let Some(part) = term.subterms().into_iter().find(is_general) {
-            let text = excerpt(part.text(world.origin, Style::Abrams));
-            fail!(
-                Outside,
-                "{role}: `{text}` is outside the fragment, whose subscripts are scalars and \
-                 intervals"
-            );
-        }
-        Ok((term, needs))
+        checked.map_err(|fault| fault.within(role))
     }
 
     /// Like [`Question::side`], but it is a fault if the assumptions leave a need unmet.
@@ -204,21 +223,15 @@ impl<'s> Question<'s> {
         let (term, needs) = self.side(world, premises, place)?;
         for need in &needs {
             for condition in need.condition.conjuncts() {
-                if let Some(model) =
-                    world.math.least_model(&condition.negated(), &premises.symbols)?
-                {
-                    let advice = match world.math.satisfy(condition)? {
-                        Some(_) => format!("add --assume '{}'", condition.text()),
-                        None => format!("the assumptions rule out {}", condition.text()),
-                    };
-                    let (role, need, place) = (
-                        self.sides[place].0,
-                        world.describe(need),
-                        self::place(&model, &premises.symbols),
-                    );
+                let symbols = &premises.symbols;
+                if let Some(model) = world.math.least_model(&condition.negated(), symbols)? {
                     fail!(
                         Undefined,
-                        "{role} may go out of bounds: {need}, which fails{place}; {advice}"
+                        "{} may go out of bounds: {}, which fails{}{}",
+                        self.sides[place].0,
+                        world.describe(need),
+                        model.place(symbols),
+                        premises.advice(world, condition)?
                     );
                 }
             }
@@ -239,7 +252,8 @@ impl<'s> Question<'s> {
         let scope = self.scope(&mut world, &values)?;
         let mut side =
             |place: usize| spell(&mut world, &self.sides[place].1, &scope, Purpose::Running);
-        let (left, right) = (side(0)?.to_string(), Ok(side(1)?.to_string()));
+        let left = side(0)?.to_string();
+        let right = Ok(side(1)?.to_string());
         let mut arrays = Vec::new();
         let used: Vec<&str> = self.sides.iter().flat_map(|(_, side)| side.names()).collect();
         for (name, _) in self.arrays.iter().filter(|(name, _)| used.contains(&name.as_str())) {
@@ -259,6 +273,21 @@ impl Premises<'_> {
     pub(crate) fn support(&self, world: &mut World, fact: &Formula) -> Result<Vec<&str>> {
         let places = world.math.support(&self.background, &self.assumptions, fact)?;
         Ok(places.into_iter().map(|place| self.texts[place].trim()).collect())
+    }
+
+    /// How to meet a condition, if it is one on the claim's own integers.
+    fn advice(&self, world: &mut World, condition: &Formula) -> Result<String> {
+        let is_foreign = |atom: &Atom| {
+            matches!(atom.meaning(), Meaning::Symbol(_))
+                && !self.symbols.contains(&atom.clone().into())
+        };
+        if atoms_in(condition.terms()).iter().any(is_foreign) {
+            return Ok(String::new());
+        }
+        Ok(match world.math.satisfy(condition)? {
+            Some(_) => format!("; add --assume '{}'", condition.text()),
+            None => format!("; the assumptions rule out {}", condition.text()),
+        })
     }
 
     fn contradiction(&self, world: &mut World) -> Result<Fault> {
@@ -291,4 +320,27 @@ fn unchained(expr: Expr) -> Result<Expr> {
         fail!(Malformed, "APL does not chain relations; assume each one, as in `0≤k` and `k≤n`");
     }
     Ok(expr)
+}
+
+/// The array that an assumption such as `I∊⍳n` gives integers from an interval.
+fn declared_integers(assumption: &Expr) -> Option<&str> {
+    fn has_interval(expr: &Expr) -> bool {
+        match expr {
+            Expr::Monadic(Function::Primitive { glyph: '⍳', .. }, _) => true,
+            Expr::Dyadic(left, Function::Primitive { glyph: '+' | '-', .. }, right) => {
+                matches!(**left, Expr::Integers(_)) && has_interval(right)
+                    || has_interval(left) && matches!(**right, Expr::Integers(_))
+            }
+            _ => false,
+        }
+    }
+    match assumption {
+        Expr::Dyadic(array, Function::Primitive { glyph: '∊', axis: None }, set) => {
+            match &**array {
+                Expr::Name(name) if has_interval(set) => Some(name),
+                _ => None,
+            }
+        }
+        _ => None,
+    }
 }

@@ -3,10 +3,9 @@
 //! Only Abrams's meta-notation is worked out. Every primitive is left for APL to run, so an
 //! expression need not be in the fragment.
 
-use crate::eval::{Data, Scope};
 use crate::fault::{Result, fail};
-use crate::print::{self, Style};
 use crate::syntax::{Expr, Function, Text, excerpt};
+use crate::term::{self, Data, Scope, Style};
 use crate::world::World;
 
 /// What a text is for.
@@ -88,7 +87,7 @@ impl Speller<'_, '_> {
 
     /// Integers as a reader would list them, with no `,` to mark a vector of one.
     fn items(&mut self, expr: &Expr) -> Result<Text> {
-        Ok(print::list(&self.integers(expr)?.items))
+        Ok(term::list(&self.integers(expr)?.items))
     }
 
     fn integers(&mut self, expr: &Expr) -> Result<Data> {
@@ -106,9 +105,9 @@ impl Speller<'_, '_> {
         }
         Ok(match glyph {
             '∆' => {
-                print::intervals(&matrix).map(|row| Some(row.text(self.world.origin))).collect()
+                term::intervals(&matrix).map(|row| Some(row.text(self.world.origin))).collect()
             }
-            _ => print::fixed(&matrix),
+            _ => term::fixed(&matrix),
         })
     }
 

@@ -1,6 +1,6 @@
 //! Formulas of linear integer arithmetic without quantifiers, and their values in a model.
 
-use super::linear::{Atom, Linear, Meaning};
+use super::linear::{Atom, Linear, Meaning, floor_division};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -91,6 +91,32 @@ impl Formula {
         }
     }
 
+    pub(crate) fn implies(&self, consequence: Formula) -> Formula {
+        Formula::any([self.negated(), consequence])
+    }
+
+    /// The terms that the formula compares with 0.
+    pub(crate) fn terms(&self) -> Vec<&Linear> {
+        match self {
+            Formula::Constant(_) => Vec::new(),
+            Formula::NotNegative(term) | Formula::Zero(term) | Formula::NotZero(term) => vec![term],
+            Formula::All(parts) | Formula::Any(parts) => {
+                parts.iter().flat_map(Formula::terms).collect()
+            }
+        }
+    }
+
+    /// Whether it has no product of symbols, however deep.
+    pub(crate) fn is_linear(&self) -> bool {
+        super::atoms_in(self.terms()).iter().all(|atom| atom.meaning.is_linear())
+    }
+
+    /// Each subscript of a position is within its axis.
+    pub(crate) fn inside(position: &[Linear], origin: i64, shape: &[Linear]) -> Formula {
+        let axes = position.iter().zip(shape);
+        Formula::all(axes.map(|(index, length)| Formula::in_range(index, origin, length)))
+    }
+
     pub(crate) fn conjuncts(&self) -> &[Formula] {
         match self {
             Formula::All(parts) => parts,
@@ -110,16 +136,27 @@ impl Model {
     }
 
     fn atom(&self, atom: &Atom) -> i64 {
-        if let Some(value) = self.0.get(&atom.number) {
-            return *value;
+        match self.0.get(&atom.number) {
+            Some(value) => *value,
+            None => self.meant(atom),
         }
+    }
+
+    /// The value that an atom's parts give it.
+    pub(super) fn meant(&self, atom: &Atom) -> i64 {
         match &*atom.meaning {
-            Meaning::Symbol(_) => 0,
+            Meaning::Symbol(_) | Meaning::Item(..) => 0,
+            Meaning::Alias(_, term) => self.value(term),
+            Meaning::Product(factors) => {
+                factors.iter().map(|factor| self.atom(factor)).fold(1, i64::saturating_mul)
+            }
             Meaning::Minimum(left, right) => self.value(left).min(self.value(right)),
             Meaning::Maximum(left, right) => self.value(left).max(self.value(right)),
             Meaning::Magnitude(term) => self.value(term).saturating_abs(),
             Meaning::When(test, term) => i64::from(self.satisfies(test)) * self.value(term),
-            Meaning::Quotient(term, divisor) => self.value(term).div_euclid(*divisor),
+            Meaning::Quotient(term, divisor) => {
+                floor_division(self.value(term), self.value(divisor))
+            }
         }
     }
 

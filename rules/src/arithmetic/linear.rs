@@ -1,7 +1,9 @@
-//! Integer terms: linear combinations of symbols and of a few piecewise linear functions.
+//! Integer terms: linear combinations of symbols, of their products, and of a few functions.
 
 use super::Formula;
+use crate::fault::{Result, fail};
 use std::cmp::Ordering;
+use std::collections::BTreeSet;
 use std::hash::{Hash, Hasher};
 use std::ops::{Add, Neg, Sub};
 use std::rc::Rc;
@@ -15,8 +17,39 @@ pub(crate) enum Meaning {
     Magnitude(Linear),
     /// The term where the formula holds, and 0 elsewhere.
     When(Formula, Linear),
-    /// The floor of a division by a positive constant.
-    Quotient(Linear, i64),
+    /// The floor of a division, or 0 if the divisor is 0. A constant divisor is positive.
+    Quotient(Linear, Linear),
+    /// Two factors or more, in order. None of them is a product.
+    Product(Vec<Atom>),
+    /// An element of a given array of integers.
+    Item(String, Vec<Linear>),
+    /// A term under a name of its own, which keeps it from being simplified.
+    Alias(usize, Linear),
+}
+
+impl Meaning {
+    /// The terms that it is made of.
+    pub(super) fn parts(&self) -> Vec<Linear> {
+        match self {
+            Meaning::Symbol(_) => Vec::new(),
+            Meaning::Minimum(a, b) | Meaning::Maximum(a, b) | Meaning::Quotient(a, b) => {
+                vec![a.clone(), b.clone()]
+            }
+            Meaning::Magnitude(term) | Meaning::Alias(_, term) => vec![term.clone()],
+            Meaning::When(test, term) => test.terms().into_iter().chain([term]).cloned().collect(),
+            Meaning::Product(factors) => factors.iter().cloned().map(Linear::from).collect(),
+            Meaning::Item(_, position) => position.clone(),
+        }
+    }
+
+    /// Whether linear constraints can define it.
+    pub(crate) fn is_linear(&self) -> bool {
+        match self {
+            Meaning::Quotient(_, divisor) => divisor.constant().is_some(),
+            Meaning::Product(_) | Meaning::Item(..) => false,
+            _ => true,
+        }
+    }
 }
 
 /// An interned term that is not a sum. Its parts have smaller numbers than it has.
@@ -24,6 +57,32 @@ pub(crate) enum Meaning {
 pub(crate) struct Atom {
     pub(super) number: usize,
     pub(super) meaning: Rc<Meaning>,
+}
+
+impl Atom {
+    pub(crate) fn meaning(&self) -> &Meaning {
+        &self.meaning
+    }
+
+    /// The factors of a product. Any other atom is its own one factor.
+    pub(crate) fn factors(&self) -> &[Atom] {
+        match &*self.meaning {
+            Meaning::Product(factors) => factors,
+            _ => std::slice::from_ref(self),
+        }
+    }
+}
+
+/// Every atom in the terms, however deep, with parts before wholes.
+pub(crate) fn atoms_in<'a>(terms: impl IntoIterator<Item = &'a Linear>) -> BTreeSet<Atom> {
+    let mut found = BTreeSet::new();
+    let mut pending: Vec<Atom> = terms.into_iter().flat_map(Linear::atoms).cloned().collect();
+    while let Some(atom) = pending.pop() {
+        if found.insert(atom.clone()) {
+            pending.extend(atom.meaning.parts().iter().flat_map(Linear::atoms).cloned());
+        }
+    }
+    found
 }
 
 impl PartialEq for Atom {
@@ -54,7 +113,7 @@ impl Hash for Atom {
 
 /// A constant plus multiples of atoms, which are in order and have no zero coefficient.
 ///
-/// Operations saturate. Whoever multiplies checks [`Linear::is_exact`] afterwards, and the bound
+/// Operations saturate. Whoever multiplies checks [`Linear::exact`] afterwards, and the bound
 /// leaves room for thousands of additions.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Linear {
@@ -63,16 +122,60 @@ pub(crate) struct Linear {
 }
 
 impl Linear {
-    /// The largest magnitude of a constant; APL's numbers are exact up to a little more.
-    pub(crate) const LARGEST: i64 = 1_000_000_000_000_000;
-
     pub(crate) fn constant(&self) -> Option<i64> {
         self.terms.is_empty().then_some(self.offset)
     }
 
-    pub(crate) fn is_exact(&self) -> bool {
-        let fits = |number: i64| (-Self::LARGEST..=Self::LARGEST).contains(&number);
-        fits(self.offset) && self.terms.iter().all(|(_, factor)| fits(*factor))
+    pub(crate) fn offset(&self) -> i64 {
+        self.offset
+    }
+
+    /// Each atom, with its coefficient.
+    pub(crate) fn terms(&self) -> &[(Atom, i64)] {
+        &self.terms
+    }
+
+    pub(crate) fn atoms(&self) -> impl Iterator<Item = &Atom> {
+        self.terms.iter().map(|(atom, _)| atom)
+    }
+
+    /// The atom that this term is, if it is just one.
+    pub(crate) fn as_atom(&self) -> Option<&Atom> {
+        match &self.terms[..] {
+            [(atom, 1)] if self.offset == 0 => Some(atom),
+            _ => None,
+        }
+    }
+
+    /// Whether any of `atoms` is in the term, however deep.
+    pub(crate) fn mentions(&self, atoms: &[Atom]) -> bool {
+        let within = atoms_in([self]);
+        atoms.iter().any(|atom| within.contains(atom))
+    }
+
+    /// The greatest magnitude among the constant and the coefficients.
+    pub(crate) fn largest_number(&self) -> u64 {
+        let coefficients = self.terms.iter().map(|(_, factor)| factor.unsigned_abs());
+        coefficients.fold(self.offset.unsigned_abs(), u64::max)
+    }
+
+    /// The term itself, unless a number in it has grown too large to be trusted.
+    pub(crate) fn exact(self) -> Result<Linear> {
+        if self.largest_number() > crate::syntax::LARGEST_INTEGER.unsigned_abs() {
+            fail!(Limit, "a number above 1E15 is beyond the prover; use smaller constants");
+        }
+        Ok(self)
+    }
+
+    /// The greatest common divisor of the constant and the coefficients.
+    pub(super) fn content(&self) -> i64 {
+        self.terms.iter().fold(self.offset.abs(), |divisor, (_, factor)| gcd(divisor, *factor))
+    }
+
+    /// The term over a number that divides its content.
+    pub(super) fn over(&self, divisor: i64) -> Linear {
+        let terms = self.terms.iter().map(|(atom, factor)| (atom.clone(), factor / divisor));
+        Linear { offset: self.offset / divisor, terms: terms.collect() }
     }
 
     pub(crate) fn times(&self, factor: i64) -> Linear {
@@ -103,6 +206,19 @@ impl Linear {
         let positive = Linear { offset: self.offset.max(0), terms };
         let negative = &positive - self;
         (positive, negative)
+    }
+}
+
+pub(super) fn gcd(a: i64, b: i64) -> i64 {
+    if b == 0 { a.abs() } else { gcd(b, a % b) }
+}
+
+/// The floor of a division, or 0 if the divisor is 0.
+pub(super) fn floor_division(dividend: i64, divisor: i64) -> i64 {
+    match divisor {
+        0 => 0,
+        1.. => dividend.div_euclid(divisor),
+        _ => dividend.saturating_neg().div_euclid(divisor.saturating_neg()),
     }
 }
 

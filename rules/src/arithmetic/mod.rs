@@ -1,51 +1,82 @@
-//! Linear integer arithmetic: terms, formulas, and a complete decision procedure.
+//! Integer arithmetic: terms, formulas, and a decision procedure that is complete where they are
+//! linear. Products of symbols have normal forms and lemmas, which are sound but not complete.
 
 mod formula;
+mod functions;
+mod lemmas;
 mod linear;
 mod omega;
+mod products;
 mod search;
 mod show;
 mod smt;
+mod substitution;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use formula::{Formula, Model};
-pub(crate) use linear::Linear;
+pub(crate) use linear::{Atom, Linear, Meaning, atoms_in};
+pub(crate) use smt::{smt_call, smt_symbol};
+pub(crate) use substitution::Substitution;
 
 use crate::fault::Result;
 use crate::limits::Budget;
-use linear::{Atom, Meaning};
+use lemmas::{Effort, Universal};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
-/// The integers of one question, and the facts known about them. Facts are only ever added, so a
-/// term that was simplified under them stays right.
+/// The integers of one question, and the facts known about them. A term that was simplified under
+/// some facts is right for as long as they stand.
 pub(crate) struct Arithmetic {
     atoms: FxHashMap<Rc<Meaning>, Atom>,
+    /// Whether every atom so far has a linear definition.
+    is_linear: bool,
     facts: Vec<Formula>,
-    verdicts: FxHashMap<Formula, bool>,
-    /// Some models of the facts: most formulas that do not follow fail in one of them.
-    witnesses: Vec<Model>,
+    universals: Vec<Universal>,
+    memory: Memory,
+    /// What to go back to as each supposition ends.
+    suppositions: Vec<Supposition>,
     /// Whether `⌊`, `⌈`, `|` and tests are resolved where the facts settle them.
     pub(crate) simplifies: bool,
     pub(crate) budget: Budget,
+}
+
+/// What earlier questions have shown of the facts.
+#[derive(Default)]
+struct Memory {
+    verdicts: FxHashMap<Formula, bool>,
+    /// Some models of the facts: most formulas that do not follow fail in one of them.
+    witnesses: Vec<Model>,
+}
+
+struct Supposition {
+    facts: usize,
+    memory: Memory,
 }
 
 impl Arithmetic {
     pub(crate) fn new(steps: u64) -> Self {
         Arithmetic {
             atoms: FxHashMap::default(),
+            is_linear: true,
             facts: Vec::new(),
-            verdicts: FxHashMap::default(),
-            witnesses: Vec::new(),
+            universals: Vec::new(),
+            memory: Memory::default(),
+            suppositions: Vec::new(),
             simplifies: true,
             budget: Budget::new(steps),
         }
     }
 
+    fn intern(&mut self, meaning: Meaning) -> Atom {
+        self.is_linear &= meaning.is_linear();
+        let number = self.atoms.len();
+        let meaning = Rc::new(meaning);
+        self.atoms.entry(meaning.clone()).or_insert(Atom { number, meaning }).clone()
+    }
+
     fn atom(&mut self, meaning: Meaning) -> Linear {
-        let (number, meaning) = (self.atoms.len(), Rc::new(meaning));
-        self.atoms.entry(meaning.clone()).or_insert(Atom { number, meaning }).clone().into()
+        self.intern(meaning).into()
     }
 
     pub(crate) fn symbol(&mut self, name: &str) -> Linear {
@@ -53,43 +84,104 @@ impl Arithmetic {
     }
 
     /// A symbol that no text can name.
+    pub(crate) fn variable(&mut self, stem: &str) -> Atom {
+        self.intern(Meaning::Symbol(format!("{stem}.{}", self.atoms.len())))
+    }
+
+    /// A new [`Arithmetic::variable`], as a term.
     pub(crate) fn fresh(&mut self, stem: &str) -> Linear {
-        self.symbol(&format!("{stem}_{}", self.atoms.len()))
+        self.variable(stem).into()
+    }
+
+    /// An element of a given array of integers.
+    pub(crate) fn item(&mut self, array: &str, position: Vec<Linear>) -> Linear {
+        self.atom(Meaning::Item(array.into(), position))
+    }
+
+    /// The term under a new name, so that nothing in it cancels.
+    pub(crate) fn alias(&mut self, term: &Linear) -> Linear {
+        self.atom(Meaning::Alias(self.atoms.len(), term.clone()))
     }
 
     pub(crate) fn assume(&mut self, fact: Formula) {
         if fact != Formula::TRUE {
-            self.witnesses.retain(|model| model.satisfies(&fact));
-            self.verdicts.retain(|_, follows| *follows);
+            self.memory.witnesses.retain(|model| model.satisfies(&fact));
+            self.memory.verdicts.retain(|_, follows| *follows);
             self.facts.push(fact);
         }
     }
 
-    /// A model of the facts and of `goal`.
+    /// Assumes a fact about given arrays of integers, for all values of its `position`.
+    pub(crate) fn assume_everywhere(&mut self, position: Vec<Atom>, fact: Formula) {
+        self.memory = Memory::default();
+        self.universals.push(Universal { position, fact });
+    }
+
+    /// Assumes a fact until the matching [`Arithmetic::retract`].
+    pub(crate) fn suppose(&mut self, fact: Formula) {
+        let witnesses = self.memory.witnesses.clone();
+        let inner = Memory { verdicts: FxHashMap::default(), witnesses };
+        let memory = std::mem::replace(&mut self.memory, inner);
+        self.suppositions.push(Supposition { facts: self.facts.len(), memory });
+        self.assume(fact);
+    }
+
+    /// Ends the last supposition, and forgets all that was assumed since.
+    pub(crate) fn retract(&mut self) {
+        let ended = self.suppositions.pop().expect("each retraction follows a supposition");
+        self.facts.truncate(ended.facts);
+        self.memory = ended.memory;
+    }
+
+    pub(crate) fn facts(&self) -> &[Formula] {
+        &self.facts
+    }
+
+    /// A model of the facts and of `goal`. Nothing means that there is surely none. With products
+    /// of symbols, a model may give a product a wrong value.
     pub(crate) fn satisfy(&mut self, goal: &Formula) -> Result<Option<Model>> {
+        self.solve(goal, Effort::Proving)
+    }
+
+    fn solve(&mut self, goal: &Formula, effort: Effort) -> Result<Option<Model>> {
         if *goal == Formula::FALSE {
             return Ok(None);
         }
-        search::satisfy(self.facts.iter().chain([goal]), &mut self.budget)
+        if self.is_linear {
+            return search::satisfy(self.facts.iter().chain([goal]), &mut self.budget);
+        }
+        let formulas = self.facts.iter().chain([goal]).cloned().collect();
+        self.satisfy_with_lemmas(formulas, effort)
     }
 
-    /// Whether `goal` follows from the facts, which must be consistent.
+    /// Whether `goal` surely follows from the facts.
     pub(crate) fn entails(&mut self, goal: &Formula) -> Result<bool> {
         const WITNESSES: usize = 8;
         if let Formula::Constant(truth) = goal {
             return Ok(*truth);
         }
-        if let Some(verdict) = self.verdicts.get(goal) {
-            return Ok(*verdict);
-        }
-        if self.witnesses.iter().any(|model| !model.satisfies(goal)) {
-            return Ok(false);
+        if let Some(verdict) = self.remembered(goal) {
+            return Ok(verdict);
         }
         let witness = self.satisfy(&goal.negated())?;
         let follows = witness.is_none();
-        self.witnesses.extend(witness.filter(|_| self.witnesses.len() < WITNESSES));
-        self.verdicts.insert(goal.clone(), follows);
+        if let Some(witness) = witness.filter(|_| self.memory.witnesses.len() < WITNESSES) {
+            let kept = self.as_witness(witness);
+            self.memory.witnesses.extend(kept);
+        }
+        self.memory.verdicts.insert(goal.clone(), follows);
         Ok(follows)
+    }
+
+    fn remembered(&self, goal: &Formula) -> Option<bool> {
+        if let Some(verdict) = self.memory.verdicts.get(goal) {
+            return Some(*verdict);
+        }
+        if self.memory.witnesses.iter().any(|model| !model.satisfies(goal)) {
+            return Some(false);
+        }
+        let followed = |outer: &Supposition| outer.memory.verdicts.get(goal) == Some(&true);
+        self.suppositions.iter().any(followed).then_some(true)
     }
 
     /// Whether terms may be simplified as if `goal` held.
@@ -109,8 +201,8 @@ impl Arithmetic {
         let mut needed: Vec<usize> = (0..premises.len()).collect();
         for spare in (0..premises.len()).rev() {
             let others = needed.iter().filter(|place| **place != spare).map(|p| &premises[*p]);
-            let formulas = background.iter().chain(others).chain([&denial]);
-            if search::satisfy(formulas, &mut self.budget)?.is_none() {
+            let formulas = background.iter().chain(others).chain([&denial]).cloned().collect();
+            if self.satisfy_with_lemmas(formulas, Effort::Proving)?.is_none() {
                 needed.retain(|place| *place != spare);
             }
         }
@@ -124,123 +216,52 @@ impl Arithmetic {
         goal: &Formula,
         symbols: &[Linear],
     ) -> Result<Option<Model>> {
-        let Some(mut best) = self.satisfy(goal)? else { return Ok(None) };
-        let mut allowance = self.budget.share();
-        let (facts, mut kept) = (&self.facts, Formula::TRUE);
-        let mut smaller = |bounds: [&Formula; 2]| {
-            search::satisfy(facts.iter().chain(bounds).chain([goal]), &mut allowance)
-        };
+        let Some(model) = self.satisfy(goal)? else { return Ok(None) };
+        let share = self.budget.share();
+        let whole = std::mem::replace(&mut self.budget, share);
+        let least = self.shrunk(model, goal, symbols);
+        let share = std::mem::replace(&mut self.budget, whole);
+        self.budget.settle(share);
+        Ok(Some(least))
+    }
+
+    fn shrunk(&mut self, mut best: Model, goal: &Formula, symbols: &[Linear]) -> Model {
+        const TRIAL_BOUNDS: [i64; 5] = [1, 2, 3, 5, 12];
+        if !self.is_exact(&best, goal) {
+            let mut small = |bound| self.exact_model(&within(symbols, bound), goal);
+            match TRIAL_BOUNDS.into_iter().find_map(&mut small) {
+                Some(model) => best = model,
+                None => return best,
+            }
+        }
+        let mut kept = Formula::TRUE;
         for group in [symbols].into_iter().chain(symbols.chunks(1)) {
             let size =
                 |model: &Model| group.iter().map(|s| model.value(s).abs()).max().unwrap_or(0);
             let mut least = 0;
             while least < size(&best) {
                 let middle = (least + size(&best)) / 2;
-                match smaller([&kept, &within(group, middle)]) {
-                    Ok(Some(model)) => best = model,
-                    Ok(None) | Err(_) => least = middle + 1,
+                let bounds = Formula::all([kept.clone(), within(group, middle)]);
+                match self.exact_model(&bounds, goal) {
+                    Some(model) => best = model,
+                    None => least = middle + 1,
                 }
             }
             kept = Formula::all([kept, within(group, least)]);
         }
-        self.budget.settle(allowance);
-        Ok(Some(best))
+        best
     }
 
-    pub(crate) fn minimum(&mut self, a: &Linear, b: &Linear) -> Result<Linear> {
-        Ok(match self.ordered(a, b)? {
-            Some((lesser, _)) => lesser.clone(),
-            None => self.atom(Meaning::Minimum(a.min(b).clone(), a.max(b).clone())),
-        })
-    }
-
-    pub(crate) fn maximum(&mut self, a: &Linear, b: &Linear) -> Result<Linear> {
-        Ok(match self.ordered(a, b)? {
-            Some((_, greater)) => greater.clone(),
-            None => self.atom(Meaning::Maximum(a.min(b).clone(), a.max(b).clone())),
-        })
-    }
-
-    pub(crate) fn magnitude(&mut self, term: &Linear) -> Result<Linear> {
-        let opposite = -term;
-        Ok(match self.ordered(&opposite, term)? {
-            Some((_, greater)) => greater.clone(),
-            None => self.atom(Meaning::Magnitude(term.max(&opposite).clone())),
-        })
-    }
-
-    fn ordered<'a>(
-        &mut self,
-        a: &'a Linear,
-        b: &'a Linear,
-    ) -> Result<Option<(&'a Linear, &'a Linear)>> {
-        for (lesser, greater) in [(a, b), (b, a)] {
-            if self.settles(&Formula::at_most(lesser, greater))? {
-                return Ok(Some((lesser, greater)));
-            }
-        }
-        Ok(None)
-    }
-
-    /// The floor of `term÷divisor`, for a positive divisor.
-    pub(crate) fn quotient(&mut self, term: &Linear, divisor: i64) -> Linear {
-        match term.constant() {
-            Some(number) => number.div_euclid(divisor).into(),
-            None => self.atom(Meaning::Quotient(term.clone(), divisor)),
-        }
-    }
-
-    /// 1 where `test` holds, and 0 elsewhere.
-    pub(crate) fn indicator(&mut self, test: Formula) -> Linear {
-        match test {
-            Formula::Constant(truth) => i64::from(truth).into(),
-            test => self.atom(Meaning::When(test, 1i64.into())),
-        }
-    }
-
-    /// `term` where `test` holds, and 0 elsewhere.
-    pub(crate) fn when(&mut self, test: &Formula, term: &Linear) -> Result<Linear> {
-        let vanishes = Formula::equal(term, &Linear::default());
-        if self.settles(test)? {
-            Ok(term.clone())
-        } else if self.settles(&Formula::any([test.negated(), vanishes]))? {
-            Ok(Linear::default())
-        } else {
-            Ok(self.atom(Meaning::When(test.clone(), term.clone())))
-        }
-    }
-
-    /// The product, if it is linear: one factor is a constant or the result of a test.
-    pub(crate) fn product(&mut self, a: &Linear, b: &Linear) -> Result<Option<Linear>> {
-        for (factor, other) in [(a, b), (b, a)] {
-            if let Some(number) = factor.constant() {
-                return Ok(Some(other.times(number)));
-            }
-        }
-        match (a.as_test(), b.as_test()) {
-            (Some(test), _) => self.when(&test, b).map(Some),
-            (_, Some(test)) => self.when(&test, a).map(Some),
-            _ => Ok(None),
-        }
-    }
-}
-
-impl Linear {
-    /// The formula that this term is the indicator of.
-    pub(crate) fn as_test(&self) -> Option<Formula> {
-        match (self.offset, &self.terms[..]) {
-            (0 | 1, []) => Some(Formula::Constant(self.offset == 1)),
-            (0, [(atom, 1)]) => match &*atom.meaning {
-                Meaning::When(test, term) if term.constant() == Some(1) => Some(test.clone()),
-                _ => None,
-            },
-            _ => None,
-        }
+    /// A model whose products are right, if one is found within the budget.
+    fn exact_model(&mut self, bounds: &Formula, goal: &Formula) -> Option<Model> {
+        let goal = Formula::all([bounds.clone(), goal.clone()]);
+        let model = self.solve(&goal, Effort::Finding).ok().flatten()?;
+        self.is_exact(&model, &goal).then_some(model)
     }
 }
 
 /// No symbol's magnitude is above `bound`.
-fn within(symbols: &[Linear], bound: i64) -> Formula {
+pub(crate) fn within(symbols: &[Linear], bound: i64) -> Formula {
     let sides = symbols.iter().flat_map(|symbol| [symbol.clone(), -symbol]);
     Formula::all(sides.map(|side| Formula::at_most(&side, &bound.into())))
 }

@@ -1,6 +1,7 @@
 //! The Omega test (Pugh, 1991): decides whether linear equations and inequalities have a
 //! solution in integers, and finds one near the origin.
 
+use super::linear::gcd;
 use crate::fault::{Fault, Result};
 use crate::limits::Budget;
 
@@ -112,11 +113,15 @@ impl System {
     /// The variable whose elimination is exact, if any is, and makes the fewest new rows.
     fn easiest_variable(&self) -> Option<usize> {
         let cost = |variable: usize| {
-            let (mut lower, mut upper, mut least, mut most) = (0usize, 0usize, 0, 0);
+            let mut lower = 0usize;
+            let mut upper = 0usize;
+            let mut least = 0;
+            let mut most = 0;
             for factor in self.inequalities.iter().map(|row| row.cells[variable]) {
                 lower += usize::from(factor > 0);
                 upper += usize::from(factor < 0);
-                (least, most) = (factor.min(least), factor.max(most));
+                least = factor.min(least);
+                most = factor.max(most);
             }
             (lower + upper > 0).then_some((most.min(-least).max(1), lower * upper, variable))
         };
@@ -173,7 +178,8 @@ impl Bounds {
         budget.spend(self.lower.len() * self.upper.len() * (system.width + 8) * 8)?;
         for lower in &self.lower {
             for upper in &self.upper {
-                let (a, b) = (self.slope(lower), self.slope(upper));
+                let a = self.slope(lower);
+                let b = self.slope(upper);
                 let row = Row::combine(b, lower, a, upper)?;
                 let margin = if dark { i128::from(a - 1) * i128::from(b - 1) } else { 0 };
                 system.inequalities.push(row.lowered(margin)?);
@@ -230,10 +236,7 @@ impl Row {
     fn common_divisor(&self) -> i64 {
         let mut divisor = 0;
         for factor in self.factors() {
-            let mut other = factor.abs();
-            while other != 0 {
-                (divisor, other) = (other, divisor % other);
-            }
+            divisor = gcd(*factor, divisor);
             if divisor == 1 {
                 break;
             }
@@ -242,7 +245,8 @@ impl Row {
     }
 
     fn combine(a: i64, left: &Row, b: i64, right: &Row) -> Result<Row> {
-        let (a, b) = (i128::from(a), i128::from(b));
+        let a = i128::from(a);
+        let b = i128::from(b);
         let mut cells = Vec::with_capacity(left.cells.len());
         for (x, y) in left.cells.iter().zip(&right.cells) {
             cells.push(narrow(a * i128::from(*x) + b * i128::from(*y))?);

@@ -112,7 +112,8 @@ impl Branch {
 
     fn solve(&self, budget: &mut Budget) -> Answer {
         let width = self.atoms.len() + 1;
-        let (mut equations, mut inequalities) = (self.equations.clone(), self.inequalities.clone());
+        let mut equations = self.equations.clone();
+        let mut inequalities = self.inequalities.clone();
         equations.iter_mut().chain(&mut inequalities).for_each(|row| row.cells.resize(width, 0));
         let point = System { width, equations, inequalities }.solve(budget)?;
         let numbers = self.atoms.iter().map(|atom| atom.number);
@@ -120,6 +121,7 @@ impl Branch {
     }
 }
 
+/// What linear constraints say of an atom. Lemmas say the rest.
 fn definition(atom: &Atom) -> Formula {
     let this = &Linear::from(atom.clone());
     let greater_of = |this: &Linear, a: &Linear, b: &Linear| {
@@ -127,7 +129,8 @@ fn definition(atom: &Atom) -> Formula {
         Formula::all([Formula::at_most(a, this), Formula::at_most(b, this), reached])
     };
     match &*atom.meaning {
-        Meaning::Symbol(_) => Formula::TRUE,
+        Meaning::Symbol(_) | Meaning::Product(_) | Meaning::Item(..) => Formula::TRUE,
+        Meaning::Alias(_, term) => Formula::equal(this, term),
         Meaning::Minimum(a, b) => greater_of(&-this, &-a, &-b),
         Meaning::Maximum(a, b) => greater_of(this, a, b),
         Meaning::Magnitude(a) => greater_of(this, a, &-a),
@@ -135,8 +138,9 @@ fn definition(atom: &Atom) -> Formula {
             Formula::all([test.clone(), Formula::equal(this, term)]),
             Formula::all([test.negated(), Formula::Zero(this.clone())]),
         ]),
-        Meaning::Quotient(term, divisor) => {
-            Formula::in_range(&(term - &this.times(*divisor)), 0, &(*divisor).into())
-        }
+        Meaning::Quotient(term, divisor) => match divisor.constant() {
+            Some(number) => Formula::in_range(&(term - &this.times(number)), 0, divisor),
+            None => Formula::TRUE,
+        },
     }
 }

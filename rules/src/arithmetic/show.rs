@@ -1,6 +1,6 @@
 //! Terms and formulas written as APL.
 
-use super::formula::Formula;
+use super::formula::{Formula, Model};
 use super::linear::{Atom, Linear, Meaning};
 use crate::syntax::Text;
 
@@ -39,8 +39,17 @@ impl Atom {
             Meaning::When(test, term) if term.constant() == Some(1) => test.text(),
             Meaning::When(test, term) => Text::dyadic(test.text(), "×", term.text()),
             Meaning::Quotient(term, divisor) => {
-                Text::monadic("⌊", Text::dyadic(term.text(), "÷", Text::integers(&[*divisor])))
+                Text::monadic("⌊", Text::dyadic(term.text(), "÷", divisor.text()))
             }
+            Meaning::Product(factors) => {
+                let factors = factors.iter().map(Atom::text).collect();
+                Text::chain(factors, "×").unwrap_or_else(|| Text::integers(&[1]))
+            }
+            Meaning::Item(name, position) => {
+                let subscripts: Vec<_> = position.iter().map(|index| Some(index.text())).collect();
+                Text::name(name).indexed(&subscripts)
+            }
+            Meaning::Alias(_, term) => term.text(),
         }
     }
 }
@@ -64,5 +73,18 @@ impl Formula {
             Formula::All(parts) => junction(parts, "∧"),
             Formula::Any(parts) => junction(parts, "∨"),
         }
+    }
+}
+
+impl Model {
+    /// " at k=1 n=2", or nothing if there are no symbols.
+    pub(crate) fn place(&self, symbols: &[Linear]) -> String {
+        if symbols.is_empty() {
+            return String::new();
+        }
+        let value = |symbol: &Linear| {
+            format!(" {}={}", symbol.text(), Text::integers(&[self.value(symbol)]))
+        };
+        format!(" at{}", symbols.iter().map(value).collect::<String>())
     }
 }

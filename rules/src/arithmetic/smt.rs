@@ -1,77 +1,121 @@
 //! Terms and formulas written as SMT-LIB 2.
 
-use super::Arithmetic;
-use super::formula::Formula;
-use super::linear::{Atom, Linear, Meaning};
+use super::lemmas::Universal;
+use super::{Arithmetic, Atom, Formula, Linear, Meaning};
 
 impl Arithmetic {
-    /// A script that asks whether the facts and `goal` can hold together.
-    pub(crate) fn smt(&self, goal: &Formula) -> String {
-        let mut atoms: Vec<&Atom> = self.atoms.values().collect();
-        atoms.sort();
-        let mut lines = vec!["(set-info :smt-lib-version 2.6)\n(set-logic QF_LIA)".to_owned()];
-        lines.extend(atoms.into_iter().map(declaration));
-        lines.extend(self.facts.iter().chain([goal]).map(|f| format!("(assert {})", formula(f))));
-        lines.push("(check-sat)\n".into());
-        lines.join("\n")
-    }
-}
-
-/// The prefixes keep a user's names apart from SMT-LIB's own, such as `div` and `or`.
-fn name(atom: &Atom) -> String {
-    match &*atom.meaning {
-        Meaning::Symbol(name) => format!("${name}"),
-        _ => format!("%{}", atom.number),
-    }
-}
-
-fn declaration(atom: &Atom) -> String {
-    let name = name(atom);
-    let lesser =
-        |a: &str, b: &str, then: &str, other: &str| format!("(ite (<= {a} {b}) {then} {other})");
-    let body = match &*atom.meaning {
-        Meaning::Symbol(_) => return format!("(declare-const {name} Int)"),
-        Meaning::Quotient(dividend, divisor) => {
-            let rest = dividend - &Linear::from(atom.clone()).times(*divisor);
-            let bounds = formula(&Formula::in_range(&rest, 0, &(*divisor).into()));
-            return format!("(declare-const {name} Int)\n(assert {bounds})");
+    /// The facts, each as an SMT-LIB term. The atoms in them are added to `used`.
+    pub(crate) fn smt_facts(&self, used: &mut Vec<Linear>) -> Vec<String> {
+        let mut facts = Vec::new();
+        for fact in &self.facts {
+            used.extend(fact.terms().into_iter().cloned());
+            facts.push(fact.smt(&[]));
         }
-        Meaning::Minimum(a, b) => lesser(&term(a), &term(b), &term(a), &term(b)),
-        Meaning::Maximum(a, b) => lesser(&term(a), &term(b), &term(b), &term(a)),
-        Meaning::Magnitude(a) => lesser("0", &term(a), &term(a), &term(&-a)),
-        Meaning::When(test, a) => format!("(ite {} {} 0)", formula(test), term(a)),
+        for Universal { position, fact } in &self.universals {
+            used.extend(fact.terms().into_iter().cloned());
+            let variables: Vec<_> =
+                position.iter().map(|i| format!("({} Int)", i.smt_name())).collect();
+            facts.push(format!("(forall ({}) {})", variables.join(" "), fact.smt(position)));
+        }
+        facts
+    }
+}
+
+impl Atom {
+    /// The prefixes keep a user's names apart from SMT-LIB's own, such as `div` and `or`.
+    pub(crate) fn smt_name(&self) -> String {
+        match self.meaning() {
+            Meaning::Symbol(name) => smt_symbol("$", name),
+            _ => format!("%{}", self.number),
+        }
+    }
+
+    /// The command that declares or defines it, once its parts are known.
+    pub(crate) fn smt_declaration(&self) -> String {
+        match self.meaning() {
+            Meaning::Symbol(_) => format!("(declare-const {} Int)", self.smt_name()),
+            _ => format!("(define-fun {} () Int {})", self.smt_name(), self.smt_body(&[])),
+        }
+    }
+
+    /// Its name; or its definition, where that depends on a `bound` variable.
+    fn smt(&self, bound: &[Atom]) -> String {
+        match !bound.is_empty() && Linear::from(self.clone()).mentions(bound) {
+            true => self.smt_body(bound),
+            false => self.smt_name(),
+        }
+    }
+
+    fn smt_body(&self, bound: &[Atom]) -> String {
+        let parts: Vec<String> = self.meaning.parts().iter().map(|part| part.smt(bound)).collect();
+        match (self.meaning(), &parts[..]) {
+            (Meaning::Minimum(..), [a, b]) => format!("(ite (<= {a} {b}) {a} {b})"),
+            (Meaning::Maximum(..), [a, b]) => format!("(ite (<= {a} {b}) {b} {a})"),
+            (Meaning::Magnitude(_), [a]) => format!("(abs {a})"),
+            (Meaning::Quotient(..), [a, b]) if self.meaning.is_linear() => format!("(div {a} {b})"),
+            (Meaning::Quotient(..), [a, b]) => {
+                format!("(ite (< 0 {b}) (div {a} {b}) (ite (= 0 {b}) 0 (div (- {a}) (- {b}))))")
+            }
+            (Meaning::When(test, _), [.., term]) => format!("(ite {} {term} 0)", test.smt(bound)),
+            (Meaning::Product(_), _) => smt_call("*", &parts),
+            (Meaning::Item(array, _), _) => smt_call(&smt_symbol("$", array), &parts),
+            (Meaning::Alias(..), [term]) => term.clone(),
+            _ => self.smt_name(),
+        }
+    }
+}
+
+/// A name as an SMT-LIB symbol, in which only ASCII is plain.
+pub(crate) fn smt_symbol(prefix: &str, name: &str) -> String {
+    let plain = |next: char| match next.is_ascii_alphanumeric() || "._".contains(next) {
+        true => next.to_string(),
+        false => format!("!{:x}!", u32::from(next)),
     };
-    format!("(define-fun {name} () Int {body})")
+    format!("{prefix}{}", name.chars().map(plain).collect::<String>())
+}
+
+/// A function applied to its arguments, of which there may be none.
+pub(crate) fn smt_call(function: &str, arguments: &[String]) -> String {
+    match arguments {
+        [] => function.into(),
+        _ => format!("({function} {})", arguments.join(" ")),
+    }
 }
 
 fn number(value: i64) -> String {
     if value < 0 { format!("(- {})", value.unsigned_abs()) } else { value.to_string() }
 }
 
-fn term(linear: &Linear) -> String {
-    let multiple = |(atom, factor): &(Atom, i64)| match factor {
-        1 => name(atom),
-        _ => format!("(* {} {})", number(*factor), name(atom)),
-    };
-    let mut parts: Vec<String> = linear.terms.iter().map(multiple).collect();
-    parts.extend((linear.offset != 0 || parts.is_empty()).then(|| number(linear.offset)));
-    if parts.len() == 1 { parts.remove(0) } else { format!("(+ {})", parts.join(" ")) }
+impl Linear {
+    /// The term, in a place where the `bound` variables are in scope.
+    pub(crate) fn smt(&self, bound: &[Atom]) -> String {
+        let multiple = |(atom, factor): &(Atom, i64)| match factor {
+            1 => atom.smt(bound),
+            _ => format!("(* {} {})", number(*factor), atom.smt(bound)),
+        };
+        let mut parts: Vec<String> = self.terms.iter().map(multiple).collect();
+        parts.extend((self.offset != 0 || parts.is_empty()).then(|| number(self.offset)));
+        if parts.len() == 1 { parts.remove(0) } else { smt_call("+", &parts) }
+    }
 }
 
-fn formula(subject: &Formula) -> String {
-    let relation = |word: &str, linear: &Linear| {
-        let (positive, negative) = linear.split();
-        format!("({word} {} {})", term(&negative), term(&positive))
-    };
-    let junction = |word: &str, parts: &[Formula]| {
-        format!("({word} {})", parts.iter().map(formula).collect::<Vec<_>>().join(" "))
-    };
-    match subject {
-        Formula::Constant(truth) => truth.to_string(),
-        Formula::NotNegative(linear) => relation("<=", linear),
-        Formula::Zero(linear) => relation("=", linear),
-        Formula::NotZero(linear) => relation("distinct", linear),
-        Formula::All(parts) => junction("and", parts),
-        Formula::Any(parts) => junction("or", parts),
+impl Formula {
+    /// The formula, in a place where the `bound` variables are in scope.
+    pub(crate) fn smt(&self, bound: &[Atom]) -> String {
+        let relation = |word: &str, linear: &Linear| {
+            let (positive, negative) = linear.split();
+            smt_call(word, &[negative.smt(bound), positive.smt(bound)])
+        };
+        let junction = |word: &str, parts: &[Formula]| {
+            smt_call(word, &parts.iter().map(|part| part.smt(bound)).collect::<Vec<_>>())
+        };
+        match self {
+            Formula::Constant(truth) => truth.to_string(),
+            Formula::NotNegative(linear) => relation("<=", linear),
+            Formula::Zero(linear) => relation("=", linear),
+            Formula::NotZero(linear) => relation("distinct", linear),
+            Formula::All(parts) => junction("and", parts),
+            Formula::Any(parts) => junction("or", parts),
+        }
     }
 }

@@ -11,12 +11,13 @@ fn literal(math: &mut Arithmetic, symbols: &[Linear], (a, b, join, relation): &L
     let term = |row: &[i64; 4]| {
         symbols.iter().zip(row).fold(Linear::from(row[3]), |sum, (s, k)| &sum + &s.times(*k))
     };
-    let (a, b) = (term(a), term(b));
+    let a = term(a);
+    let b = term(b);
     let joined = match join {
         0 => math.minimum(&a, &b).unwrap(),
         1 => math.maximum(&a, &b).unwrap(),
         2 => &math.magnitude(&a).unwrap() + &b,
-        3 => &math.quotient(&a, 3) + &b,
+        3 => &math.quotient(&a, &3i64.into()).unwrap() + &b,
         4 => math.when(&Formula::less(&a, &b), &b).unwrap(),
         _ => a,
     };
@@ -66,7 +67,8 @@ proptest! {
 #[test]
 fn a_region_with_real_points_may_hold_no_integer() {
     let mut math = Arithmetic::new(u64::MAX);
-    let (x, y) = (math.symbol("x"), math.symbol("y"));
+    let x = math.symbol("x");
+    let y = math.symbol("y");
     let strip = |a, b, from, width: i64| {
         Formula::in_range(&(&x.times(a) + &y.times(b)), from, &width.into())
     };
@@ -80,7 +82,8 @@ fn a_region_with_real_points_may_hold_no_integer() {
 #[test]
 fn the_least_model_is_found_however_far_out_it_lies() {
     let mut math = Arithmetic::new(u64::MAX);
-    let (n, k) = (math.symbol("n"), math.symbol("k"));
+    let n = math.symbol("n");
+    let k = math.symbol("k");
     let goal =
         Formula::all([Formula::less(&k.times(1000), &n), Formula::less(&Linear::default(), &k)]);
     let model = math.least_model(&goal, &[n.clone(), k.clone()]).unwrap().unwrap();

@@ -13,7 +13,7 @@ macro_rules! embedded {
     };
 }
 
-const OPERATORS: (&str, &str) = embedded!("operators.rules");
+const OPERATORS: [(&str, &str); 2] = [embedded!("operators.rules"), embedded!("structure.rules")];
 pub(crate) const ERRATA: (&str, &str) = embedded!("errata.rules");
 pub(crate) const THEOREMS: [(&str, &str); 5] = [
     embedded!("selections.rules"),
@@ -106,7 +106,9 @@ impl Book {
     /// The operators, then each file, given as its name and its text.
     pub(crate) fn read(files: &[(&str, &str)], nesting: usize) -> Result<Book> {
         let mut book = Book::default();
-        reader::read(&mut book, OPERATORS, true, crate::Limits::default().nesting)?;
+        for file in OPERATORS {
+            reader::read(&mut book, file, true, crate::Limits::default().nesting)?;
+        }
         for file in files {
             reader::read(&mut book, *file, false, nesting)?;
         }

@@ -7,10 +7,9 @@ use super::standard::obstacle;
 use super::{ARITHMETIC, Application, Chain, Derivation, Link, Step};
 use crate::arithmetic::Formula;
 use crate::fault::{Fault, Result};
-use crate::print::Style;
 use crate::setting::Premises;
 use crate::spell::{Purpose, spell};
-use crate::term::Term;
+use crate::term::{Style, Term};
 use crate::world::World;
 use rustc_hash::FxHashSet;
 
@@ -51,7 +50,11 @@ pub(crate) fn replay(
     if (&chain.start, current) != (from, to) {
         return refuse("the checker refused the derivation: it does not join the two sides");
     }
-    Ok(Derivation { start: from.text(origin, Style::Abrams).to_string(), steps })
+    Ok(Derivation {
+        start: from.text(origin, Style::Abrams).to_string(),
+        steps,
+        provisos: Vec::new(),
+    })
 }
 
 impl Checker<'_, '_> {
@@ -89,12 +92,11 @@ impl Checker<'_, '_> {
     }
 
     fn arithmetic(&mut self, old: &Term, new: &Term) -> Result<Vec<String>> {
-        if obstacle(self.world, old)?.or(obstacle(self.world, new)?).is_some() {
-            return refuse("arithmetic joins only standard forms");
-        }
-        let difference = self.world.difference(old, new)?;
-        if self.world.math.satisfy(&difference)?.is_some() {
+        if !self.world.equivalent(old, new)? {
             return refuse("the two standard forms differ");
+        }
+        if obstacle(self.world, old)?.or(obstacle(self.world, new)?).is_some() {
+            return Ok(vec!["the two have one shape and equal elements".into()]);
         }
         let empty =
             Formula::any(old.shape.iter().map(|length| Formula::equal(length, &0i64.into())));

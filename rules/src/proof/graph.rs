@@ -9,9 +9,8 @@ use super::{ARITHMETIC, Chain, Link};
 use crate::arithmetic::Linear;
 use crate::book::Rule;
 use crate::fault::{Result, fail};
-use crate::print::Style;
 use crate::syntax::{Expr, excerpt};
-use crate::term::{Kind, Op, Term};
+use crate::term::{Kind, Op, Style, Term};
 use crate::world::World;
 use egg::{Analysis, DidMerge, EGraph, Id, Language, TreeExplanation, TreeTerm};
 use rustc_hash::FxHashMap;
@@ -182,7 +181,6 @@ impl<'w, 'b> Graph<'w, 'b> {
         let forms = [self.reduce_whole(left)?, self.reduce_whole(right)?];
         self.egraph.rebuild();
         if self.egraph.find(self.ids[left]) != self.egraph.find(self.ids[right]) {
-            forms.iter().try_for_each(|form| self.require_standard(form))?;
             self.unite(&forms[0], &forms[1], ARITHMETIC);
         }
         self.explain(left, right)

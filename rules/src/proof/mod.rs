@@ -13,10 +13,9 @@ pub(crate) use standard::form;
 
 use crate::arithmetic::Formula;
 use crate::book::{Clause, Range, Rule};
-use crate::eval::Scope;
 use crate::fault::Result;
 use crate::syntax::Expr;
-use crate::term::Term;
+use crate::term::{Scope, Term};
 use crate::world::World;
 use serde::Serialize;
 use std::fmt;
@@ -65,6 +64,9 @@ impl<'b> World<'b> {
                     &scope.get(name)?.shape(),
                     &self.integers(shape, &scope)?.items,
                 ),
+                Clause::For(name, Range::One(_)) if scope.get(name).is_ok_and(|v| v.rank() > 0) => {
+                    Formula::FALSE
+                }
                 Clause::Where(target, value) => {
                     self.assign(target, value, &mut scope).map(|()| Formula::TRUE)?
                 }
@@ -86,6 +88,8 @@ pub struct Derivation {
     pub start: String,
     /// The steps, in order.
     pub steps: Vec<Step>,
+    /// What the proof relies on beyond the assumptions, such as a bound on integers.
+    pub provisos: Vec<String>,
 }
 
 /// One use of one rule.
@@ -124,6 +128,6 @@ impl fmt::Display for Derivation {
                 step.reasons.join("; ")
             )?;
         }
-        Ok(())
+        self.provisos.iter().try_for_each(|proviso| writeln!(out, "where {proviso}"))
     }
 }

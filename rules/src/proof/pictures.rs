@@ -1,7 +1,7 @@
 //! The e-graph and the derivation, as Graphviz.
 
 use super::{ARITHMETIC, Derivation, Graph};
-use crate::print::list;
+use crate::term::list;
 use egg::{Id, Language};
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -1,7 +1,6 @@
 //! Splits an expression into tokens.
 
 use super::{Column, Dialect, SCALAR_GLYPHS, is_letter};
-use crate::arithmetic::Linear;
 use crate::fault::{Result, fail};
 
 const OTHER_FUNCTIONS: &str = "⍴⍳,⌽⊖⍉↑↓/⌿\\⍀∊⊥⊤⍋⍒⌹⍕⍎?≡∆⍙";
@@ -121,7 +120,7 @@ impl Lexer<'_> {
         let Some(value) = value else {
             fail!(Malformed, "`{}` is not a number", super::excerpt(written))
         };
-        if value.fract() == 0.0 && value.abs() <= Linear::LARGEST as f64 {
+        if value.fract() == 0.0 && value.abs() <= super::LARGEST_INTEGER as f64 {
             return Ok(Token::Integer(value as i64));
         }
         Ok(Token::Real(format!("{value:?}").replace('-', "¯").replace('e', "E")))

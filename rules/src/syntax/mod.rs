@@ -8,6 +8,9 @@ pub(crate) use lexer::is_name;
 pub(crate) use parser::parse;
 pub(crate) use text::{Text, excerpt};
 
+/// The largest magnitude of an integer; APL's numbers are exact up to a little more.
+pub(crate) const LARGEST_INTEGER: i64 = 1_000_000_000_000_000;
+
 /// The scalar functions of APL. Letters stand for any of them in a rule.
 pub(crate) const SCALAR_GLYPHS: &str = "+-×÷⌈⌊|*⍟○!∧∨⍲⍱<≤=≥>≠~";
 pub(crate) const DYADIC_LETTERS: &str = "fgh";
@@ -109,7 +112,7 @@ impl Function {
 }
 
 impl Expr {
-    fn parts(&self) -> Vec<&Expr> {
+    pub(crate) fn parts(&self) -> Vec<&Expr> {
         match self {
             Expr::Monadic(function, right) => {
                 function.axis().into_iter().chain([&**right]).collect()

@@ -169,21 +169,31 @@ impl Parser {
     }
 
     fn numbers(&mut self) -> Result<Expr> {
-        let (start, mut integers) = (self.place, Vec::new());
-        while let Token::Integer(_) | Token::Real(_) = self.peek() {
-            if let Token::Integer(integer) = self.peek() {
-                integers.push(*integer);
+        let mut numbers = Vec::new();
+        let mut integers = Vec::new();
+        loop {
+            match self.peek() {
+                Token::Integer(integer) => {
+                    numbers.push(Expr::Integers(vec![*integer]));
+                    integers.push(*integer);
+                }
+                Token::Real(text) => numbers.push(Expr::Real(text.clone())),
+                _ => break,
             }
             self.place += 1;
         }
-        match &self.tokens[start..self.place] {
-            [(Token::Real(text), _)] => Ok(Expr::Real(text.clone())),
-            all if all.len() == integers.len() => Ok(Expr::Integers(integers)),
-            _ => fail!(
-                Outside,
-                "a list of numbers that are not all integers is outside the fragment"
-            ),
+        if integers.len() == numbers.len() {
+            return Ok(Expr::Integers(integers));
         }
+        if numbers.len() > self.nesting {
+            return self.too_deep();
+        }
+        // A list with a fraction in it is a catenation of scalars.
+        let join = |rest, first| {
+            let comma = Function::Primitive { glyph: ',', axis: None };
+            Expr::Dyadic(Box::new(first), comma, Box::new(rest))
+        };
+        numbers.into_iter().rev().reduce(join).map_or_else(|| self.missing("a number"), Ok)
     }
 
     /// What follows the `[` of a subscript.

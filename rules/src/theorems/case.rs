@@ -3,12 +3,11 @@
 use super::choices::Choices;
 use crate::arithmetic::{Formula, Linear};
 use crate::book::{Clause, Item, Range, Rule, Target};
-use crate::eval::{Data, Scope, Value};
 use crate::fault::{Fault, Result, fail};
 use crate::instance::Instance;
 use crate::spell::{Purpose, spell};
 use crate::syntax::{DYADIC_LETTERS, Expr};
-use crate::term::{Kind, Term};
+use crate::term::{Data, Kind, Scope, Term, Value};
 use crate::world::{Need, World};
 
 /// The functions that tests put for `f`, `g`, `h` and `m`. The dyadic ones neither commute nor

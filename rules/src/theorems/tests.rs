@@ -1,15 +1,13 @@
-//! Holds `operators.rules` to the `apl` definition.
+//! Holds the operators' definitions to the `apl` definition.
 
 use super::case::{Case, FUNCTIONS};
 use super::choices::{Bounds, Choices};
 use crate::Limits;
 use crate::arithmetic::Linear;
 use crate::book::Book;
-use crate::difference::Element;
 use crate::instance::{Instance, Palette, Trial};
-use crate::print::list;
 use crate::syntax::Text;
-use crate::term::{Kind, Term};
+use crate::term::{Element, Term, list};
 use crate::world::World;
 use std::collections::BTreeSet;
 
@@ -48,29 +46,67 @@ rule inner: M f.g N ↔ 0
   for M: array ⋄ N: array
 rule view: RVEC VIEW D ↔ 0
   for N: rank ⋄ RVEC: lengths N ⋄ D: integers N+1
+rule table: M[[K] (2 2⍴0 1 1 0)+IO] ↔ 0
+  for M: array ⋄ K: axis of M
+rule catenate: A,[K]B ↔ 0
+  for A: array ⋄ K: axis of A ⋄ N: length ⋄ B: array shaped (N×K=⍳⍴⍴A)+(⍴A)×K≠⍳⍴⍴A
+rule catenate/lower: (A,[K]B),[K]B,[K]A ↔ 0
+  for A: array ⋄ K: axis of A ⋄ S: boolean ⋄ B: array shaped (S×K≠⍳⍴⍴A)/⍴A
+rule catenate/scalars: A,B ↔ 0
+  for A: array shaped ⍬ ⋄ B: array shaped ⍬
+rule laminate: (A,[K-0.5]B)-B,[K-0.5]A ↔ 0
+  for A: array ⋄ S: boolean ⋄ B: array shaped (S×⍴⍴A)↑⍴A ⋄ K: axis of A∘.+⍳2
+rule scan: f\\[K]M ↔ 0
+  for M: array ⋄ K: axis of M
+rule rotate: N⌽[K]M ↔ 0
+  for M: array ⋄ K: axis of M ⋄ N: integer
+rule skew: (((K≠⍳⍴⍴M)/⍴M)⍴2 ¯1 0 5 1)⌽[K]M ↔ 0
+  for M: array ⋄ K: axis of M
+rule ravel: ,M ↔ 0
+  for M: array
+rule reshape: R⍴M ↔ 0
+  for M: array ⋄ N: rank ⋄ R: lengths N
+rule compress: ((3⍴U)/[IO]M),[IO]N/[IO]M ↔ 0
+  for U: booleans 3 ⋄ N: length ⋄ M: array shaped 3 2
+rule replicate: N/[IO+1]M ↔ 0
+  for N: length ⋄ M: array shaped 1 65
+  if N<2
+rule replicate/twice: 2/V ↔ 0
+  for S: boolean ⋄ V: array shaped 65
+  if S
+rule compress/repeating: ((193+N)⍴U)/V ↔ 0
+  for U: booleans 3 ⋄ N: length ⋄ V: array shaped 193+N
+  if 1=+/U
+rule expand: U\\[IO]M ↔ 0
+  for U: booleans 4 ⋄ M: array shaped (+/U),2
+rule expand/repeating: ((193+N)⍴U)\\V ↔ 0
+  for U: booleans 3 ⋄ N: length ⋄ V: array shaped +/(193+N)↑(1 3⍴U)[IO;IO+3|(⍳200)-IO]
+  if (2=+/U)∧N<2
+rule member: A∊A,[IO]B ↔ 0
+  for A: array shaped 2 2 ⋄ B: array shaped 2
+rule index-of: V⍳A,V ↔ 0
+  for N: length ⋄ V: array shaped N ⋄ A: array shaped 2
 ";
 
 /// An element as APL that uses only scalar subscripts, and scalar functions on scalars.
-fn element(world: &mut World, term: &Term, position: &[Linear]) -> Text {
-    match world.resolve(term, position).unwrap() {
-        Element::Cell(Kind::Name(name), at) => {
-            Text::name(&name).indexed(&at.iter().map(|i| Some(i.text())).collect::<Vec<_>>())
+fn text(world: &mut World, element: &Element) -> Text {
+    match element {
+        Element::Cell(name, at) => {
+            Text::name(name).indexed(&at.iter().map(|i| Some(i.text())).collect::<Vec<_>>())
         }
-        Element::Cell(kind, _) => panic!("no instance has {kind:?}"),
         Element::Integer(number) => number.text(),
         Element::Applied(function, operands) => {
-            let mut texts: Vec<_> = operands.iter().map(|one| element(world, one, &[])).collect();
+            let mut texts: Vec<_> = operands.iter().map(|one| text(world, one)).collect();
             match texts.len() {
                 1 => Text::monadic(&function.to_string(), texts.remove(0)),
                 _ => Text::chain(texts, &function.to_string()).unwrap(),
             }
         }
         Element::Fold(fold) => {
-            let places = (world.origin..).take(fold.vector.shape[0].constant().unwrap() as usize);
-            let items = places.map(|place| element(world, &fold.vector, &[place.into()])).collect();
-            let identity = Text::integers(&[world.book.identity(fold.function).unwrap()]);
-            Text::chain(items, &fold.function.to_string()).unwrap_or(identity)
+            let unrolled = world.unrolled(fold, fold.length.constant().unwrap()).unwrap();
+            text(world, &unrolled)
         }
+        other => panic!("no instance has {other:?}"),
     }
 }
 
@@ -85,7 +121,11 @@ fn written_out(world: &mut World, term: &Term) -> String {
             .flat_map(|start| subscripts.clone().map(|i| longer(start, i)))
             .collect();
     }
-    let items = positions.iter().map(|position| element(world, term, position)).collect();
+    let mut items = Vec::new();
+    for position in positions {
+        let element = world.element(term, &position).unwrap();
+        items.push(text(world, &element));
+    }
     let items = Text::chain(items, ",").unwrap_or(Text::integers(&[0]));
     Text::dyadic(list(&term.shape), "⍴", items).to_string()
 }
@@ -101,7 +141,8 @@ fn assert_all_agree(instances: &[Instance]) {
 #[test]
 fn every_operator_has_the_shape_and_elements_that_apl_gives() {
     let book = Book::read(&[("operations", OPERATIONS)], Limits::default().nesting).unwrap();
-    let (mut instances, mut used) = (Vec::new(), BTreeSet::new());
+    let mut instances = Vec::new();
+    let mut used = BTreeSet::new();
     for (rule, origin) in book.rules.iter().flat_map(|rule| [(rule, 0), (rule, 1)]) {
         let mut choices = Choices::random(Bounds { rank: 3, length: 3 }, origin as u64);
         for attempt in 0..60 {
@@ -110,7 +151,7 @@ fn every_operator_has_the_shape_and_elements_that_apl_gives() {
             choices.redraw(true);
             let Some(mut case) = case else { continue };
             let left = case.left.clone().unwrap();
-            used.extend(left.definition);
+            used.extend(left.subterms().iter().filter_map(|term| term.definition));
             let right = Ok(written_out(&mut case.world, &left));
             instances.push(Instance { right, ..case.instance().unwrap().unwrap() });
         }

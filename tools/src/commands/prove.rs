@@ -4,7 +4,7 @@ use crate::arguments::count;
 use crate::report::{self, JSON_VERSION, Status, usage};
 use crate::{console, files};
 use coppice_engine::{Cause, Failure};
-use coppice_rules::{Fault, Limits, Setting, Verdict};
+use coppice_rules::{Fault, Laws, Limits, Setting, Verdict};
 use std::path::{Path, PathBuf};
 
 /// Prove or refute that two APL expressions are equivalent
@@ -40,22 +40,39 @@ pub struct SettingArgs {
     /// An array and its shape, such as 'M[m;4]'; lower-case names are integers
     #[arg(short, long, value_name = "ARRAY")]
     given: Vec<String>,
-    /// An APL relation between integers, such as '(j+k)≤n'
+    /// An APL condition on integers, such as '(j+k)≤n', or on every element, such as '0<B'
     #[arg(short, long, value_name = "RELATION", allow_hyphen_values = true)]
     assume: Vec<String>,
     /// The index origin
     #[arg(long, value_name = "0|1", default_value_t = 1)]
     #[arg(value_parser = clap::value_parser!(u8).range(0..=1))]
     origin: u8,
+    /// The laws that scalar functions obey
+    #[arg(long, value_enum, default_value_t = LawsArg::None)]
+    laws: LawsArg,
     #[command(flatten)]
     limits: ProverLimitArgs,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum LawsArg {
+    /// None, so that a proof holds in floating point
+    None,
+    /// Those of exact real numbers
+    Reals,
 }
 
 impl SettingArgs {
     pub fn setting(self) -> Setting {
         let mut setting = Setting::default();
-        (setting.given, setting.assume) = (self.given, self.assume);
-        (setting.origin, setting.limits) = (self.origin, self.limits.limits());
+        setting.given = self.given;
+        setting.assume = self.assume;
+        setting.origin = self.origin;
+        setting.laws = match self.laws {
+            LawsArg::None => Laws::None,
+            LawsArg::Reals => Laws::Reals,
+        };
+        setting.limits = self.limits.limits();
         setting
     }
 }
@@ -131,7 +148,9 @@ pub fn export(path: &Path, text: Result<String, String>) -> Result<(), Failure> 
 }
 
 pub fn run(args: Args) -> Result<Status, Failure> {
-    let (setting, left, right) = (args.setting.setting(), &args.left, &args.right);
+    let setting = args.setting.setting();
+    let left = &args.left;
+    let right = &args.right;
     let exports = [&args.smt, &args.egraph, &args.derivation].into_iter().flatten();
     let printed = exports.filter(|path| is_standard_output(path)).count();
     if printed + usize::from(args.json) > 1 {

@@ -1,7 +1,16 @@
 //! Array expressions of the fragment, with their parameters worked out.
 
+mod data;
+mod element;
+mod print;
+mod value;
+
+pub(crate) use data::{Data, count};
+pub(crate) use element::{Element, Fold};
+pub(crate) use print::{Style, fixed, intervals, list};
+pub(crate) use value::{Interval, Scope, Value};
+
 use crate::arithmetic::Linear;
-use crate::eval::Data;
 use std::hash::{Hash, Hasher};
 use std::ops::Deref;
 use std::rc::Rc;
@@ -26,7 +35,7 @@ pub(crate) enum Kind {
     Reverse,
     /// A subscript by an interval: K, LEN, ORG, S.
     Slice,
-    /// Any other subscript: K, and the subscript.
+    /// A subscript by a scalar or a short list: K, and the subscript.
     Index,
     /// L.
     Element,
@@ -42,11 +51,33 @@ pub(crate) enum Kind {
     Reduce,
     Outer,
     Inner,
+    /// K.
+    Catenate,
+    /// The number of the new axis.
+    Laminate,
+    /// K.
+    Scan,
+    /// K, and the count.
+    Rotate,
+    /// A rotation with a count for each vector: K. The operands are the array and the counts.
+    Skew,
+    /// The shape.
+    Reshape,
+    Ravel,
+    /// A subscript by an array of integers: K. The operands are the array and the subscript.
+    Gather,
+    /// K. The operands are the array and the mask.
+    Compress,
+    /// K. The operands are the array and the mask.
+    Expand,
+    Member,
+    IndexOf,
 }
 
 impl Kind {
     /// The selections that have their argument on the left.
-    const SELECTIONS: [(char, Kind); 5] = [
+    const SELECTIONS: [(char, Kind); 6] = [
+        ('⍴', Kind::Reshape),
         ('↑', Kind::Take),
         ('↓', Kind::Drop),
         ('⍉', Kind::Transpose),
@@ -80,6 +111,15 @@ impl Op {
     pub(crate) fn axis(&self, origin: i64) -> Option<usize> {
         usize::try_from(self.arguments.first()?.items.first()?.constant()? - origin).ok()
     }
+
+    /// Whether the axis is the one that APL takes when none is written.
+    pub(crate) fn is_along_last_axis(&self, operands: &[Term], origin: i64) -> bool {
+        let rank = match self.kind {
+            Kind::Catenate => operands[0].rank().max(operands[1].rank()).max(1),
+            _ => operands[0].rank(),
+        };
+        self.kind != Kind::Laminate && self.axis(origin).is_some_and(|axis| axis + 1 == rank)
+    }
 }
 
 #[derive(Debug)]
@@ -94,7 +134,7 @@ pub(crate) struct Node {
     pub(crate) height: usize,
 }
 
-/// A shared node. A [`World`](crate::world::World) makes each only once, so equal terms are one.
+/// A shared node. A world makes each only once, so equal terms are one.
 #[derive(Clone, Debug)]
 pub(crate) struct Term(Rc<Node>);
 
@@ -120,12 +160,13 @@ impl Term {
 
     /// Whether the operator's axis is its operand's last.
     pub(crate) fn is_along_last_axis(&self, origin: i64) -> bool {
-        self.op.axis(origin).is_some_and(|axis| axis + 1 == self.operands[0].rank())
+        self.op.is_along_last_axis(&self.operands, origin)
     }
 
     /// The term and everything in it, operands first.
     pub(crate) fn subterms(&self) -> Vec<&Term> {
-        let (mut pending, mut found) = (vec![self], Vec::new());
+        let mut pending = vec![self];
+        let mut found = Vec::new();
         while let Some(term) = pending.pop() {
             found.push(term);
             pending.extend(&term.operands);

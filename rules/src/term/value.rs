@@ -1,9 +1,9 @@
 //! What an expression comes to, and the names in scope.
 
-use super::{Data, MOST_ITEMS};
+use super::data::MOST_ITEMS;
+use super::{Data, Kind, Term};
 use crate::arithmetic::Linear;
 use crate::fault::{Result, fail};
-use crate::term::Term;
 use std::borrow::Cow;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -31,23 +31,24 @@ impl Interval {
     }
 
     /// The interval whose first item is `first`.
-    pub(super) fn starting(first: Linear, length: Linear, falls: bool) -> Interval {
+    pub(crate) fn starting(first: Linear, length: Linear, falls: bool) -> Interval {
         let least = if falls { &(&first - &length) + 1 } else { first };
         Interval { length, least, falls }
     }
 
     /// The vector as an interval, if its items are consecutive.
-    pub(super) fn of(data: &Data) -> Option<Interval> {
+    pub(crate) fn of(data: &Data) -> Option<Interval> {
         let steps_by =
             |step| data.items.windows(2).all(|pair| (&pair[1] - &pair[0]).constant() == Some(step));
         let falls = !steps_by(1);
-        let first = data.items.first().cloned().unwrap_or_default();
+        // An empty interval is the same wherever it starts.
+        let first = data.items.first().cloned().unwrap_or(Linear::from(0i64));
         (data.shape.len() == 1 && (!falls || steps_by(-1)))
             .then(|| Interval::starting(first, data.items.len().into(), falls))
     }
 
     /// The item that is `offset` after the first.
-    pub(super) fn item(&self, offset: &Linear) -> Linear {
+    pub(crate) fn item(&self, offset: &Linear) -> Linear {
         if self.falls {
             &(&(&self.least + &self.length) - offset) - 1
         } else {
@@ -55,19 +56,19 @@ impl Interval {
         }
     }
 
-    pub(super) fn first(&self) -> Linear {
+    pub(crate) fn first(&self) -> Linear {
         self.item(&Linear::default())
     }
 
-    pub(super) fn shifted(&self, by: &Linear) -> Interval {
+    pub(crate) fn shifted(&self, by: &Linear) -> Interval {
         Interval { least: &self.least + by, ..self.clone() }
     }
 
-    pub(super) fn negated(&self) -> Interval {
+    pub(crate) fn negated(&self) -> Interval {
         Interval::starting(-&self.first(), self.length.clone(), !self.falls)
     }
 
-    pub(super) fn arguments(self) -> [Data; 3] {
+    pub(crate) fn arguments(self) -> [Data; 3] {
         [Data::scalar(self.length), Data::scalar(self.least), Data::scalar(i64::from(self.falls))]
     }
 }
@@ -89,8 +90,14 @@ impl Value {
         }
     }
 
+    /// Whether it uses the elements of a given array.
+    pub(crate) fn rests_on_an_array(&self) -> bool {
+        let is_given = |part: &&Term| matches!(part.kind(), Kind::Name(_));
+        matches!(self, Value::Array(term) if term.subterms().iter().any(is_given))
+    }
+
     /// The value's items, if they are integer terms and few.
-    pub(super) fn to_data(&self) -> Option<Cow<'_, Data>> {
+    pub(crate) fn to_data(&self) -> Option<Cow<'_, Data>> {
         match self {
             Value::Data(data) => Some(Cow::Borrowed(data)),
             Value::Interval(interval) => {

@@ -1,13 +1,13 @@
 //! Subscripts, compression and expansion.
 
-use super::{Data, Interval, Scope, Value};
+use super::World;
+use super::tables::MOST_WRITTEN_OUT;
 use crate::arithmetic::{Formula, Linear};
 use crate::fault::{Result, fail};
-use crate::print::Style;
 use crate::syntax::{Expr, excerpt};
-use crate::term::Kind;
-use crate::world::World;
+use crate::term::{Data, Interval, Kind, Scope, Style, Value};
 
+const MOST_REPEATS: i64 = MOST_WRITTEN_OUT as i64;
 const WITHIN_BOUNDS: &str = "a subscript must be within bounds";
 
 impl World<'_> {
@@ -23,7 +23,8 @@ impl World<'_> {
         let subscripts: Vec<Option<Value>> = written.iter().map(evaluate).collect::<Result<_>>()?;
         let array = self.evaluate(array, scope)?;
         if subscripts.len() != array.rank() {
-            let (text, rank) = (excerpt(array.text(self.origin, Style::Abrams)), array.rank());
+            let text = excerpt(array.text(self.origin, Style::Abrams));
+            let rank = array.rank();
             fail!(Undefined, "`{text}` has rank {rank}, and needs one subscript for each axis");
         }
         let mut given = subscripts.into_iter().enumerate().rev();
@@ -60,24 +61,32 @@ impl World<'_> {
     }
 
     pub(super) fn subscript(&mut self, array: Value, axis: i64, subscript: Value) -> Result<Value> {
+        let subscript = match subscript.rank() {
+            0 => self.try_data(&subscript)?.map_or(subscript, Value::Data),
+            _ => subscript,
+        };
         if let Some(value) = self.among_integers(&array, axis, &subscript)? {
             return Ok(value);
         }
+        let axis = self.axis_argument(axis);
         let interval = match &subscript {
             Value::Interval(interval) => Some(interval.clone()),
             Value::Data(data) => Interval::of(data),
-            Value::Array(term) => fail!(
-                Outside,
-                "the subscript `{}` is outside the fragment, which has only scalars and intervals",
-                excerpt(term.text(self.origin, Style::Abrams))
-            ),
+            Value::Array(_) => None,
         };
-        let axis = [self.axis_argument(axis)].into_iter();
-        let (kind, arguments) = match interval {
-            Some(interval) => (Kind::Slice, axis.chain(interval.arguments()).collect()),
-            None => (Kind::Index, axis.chain([self.data(&subscript)?]).collect()),
-        };
-        self.operation(kind, &[], arguments, [array])
+        match (interval, subscript) {
+            (Some(interval), _) => {
+                let arguments = [axis].into_iter().chain(interval.arguments()).collect();
+                self.operation(Kind::Slice, &[], arguments, [array])
+            }
+            (_, Value::Data(data)) if data.shape.len() < 2 => {
+                self.operation(Kind::Index, &[], vec![axis, data], [array])
+            }
+            (_, subscript) => {
+                self.require_whole(&subscript, "subscript")?;
+                self.operation(Kind::Gather, &[], vec![axis], [array, subscript])
+            }
+        }
     }
 
     /// A subscript into integers, where the result is again a table or an interval.
@@ -108,9 +117,12 @@ impl World<'_> {
             (Value::Data(table), _, Some(places)) => {
                 let mut subscripts = vec![None; table.shape.len()];
                 subscripts[axis] = Some(places.into_owned());
-                let (shape, positions) = table.selected(&subscripts, self.origin)?;
-                let items = positions.iter().map(|position| self.item(table, position));
-                Some(Value::Data(Data { shape, items: items.collect::<Result<_>>()? }))
+                let selection = table.selected(&subscripts, self.origin)?;
+                let items = selection.positions.iter().map(|position| self.item(table, position));
+                Some(Value::Data(Data {
+                    shape: selection.shape,
+                    items: items.collect::<Result<_>>()?,
+                }))
             }
             _ => None,
         })
@@ -126,37 +138,67 @@ impl World<'_> {
         Ok(Interval::starting(first, part.length.clone(), whole.falls != part.falls))
     }
 
-    /// The item of a table at a position that may depend on the sizes.
-    pub(crate) fn item(&mut self, table: &Data, position: &[Linear]) -> Result<Linear> {
-        if let Some(place) = table.place(position, self.origin) {
-            return Ok(table.items[place].clone());
-        }
-        for (subscript, length) in position.iter().zip(table.lengths()) {
-            self.require(Formula::in_range(subscript, self.origin, &length), WITHIN_BOUNDS)?;
-        }
-        let (_, places) = table.selected(&vec![None; table.shape.len()], self.origin)?;
-        let mut sum = Linear::default();
-        for (place, item) in places.iter().zip(&table.items) {
-            sum = &sum + &self.math.when(&Formula::all_equal(place, position), item)?;
-        }
-        Ok(sum)
-    }
-
-    /// `U/X` along an axis.
-    pub(super) fn compress(&mut self, mask: &Data, axis: usize, right: Value) -> Result<Value> {
-        let mask = mask.booleans()?;
-        let fits = Formula::equal(&mask.len().into(), &right.shape()[axis]);
+    /// `U/[K]X`. A constant mask is a subscript.
+    pub(super) fn compress(&mut self, mask: Value, axis: i64, right: Value) -> Result<Value> {
+        let counts = self.constant_counts(&mask)?;
+        let right = self.extended(right, &mask.shape())?;
+        let length = usize::try_from(axis).ok().and_then(|axis| right.shape().get(axis).cloned());
+        let Some(length) = length else { fail!(Undefined, "`/` needs an axis of its argument") };
+        let counts = match (counts, length.constant()) {
+            (Some(counts), _) if counts.len() != 1 => counts,
+            (Some(counts), Some(length @ 0..=MOST_REPEATS)) => vec![counts[0]; length as usize],
+            _ => {
+                self.require_whole(&mask, "mask")?;
+                return self.operation(
+                    Kind::Compress,
+                    &[],
+                    vec![self.axis_argument(axis)],
+                    [right, mask],
+                );
+            }
+        };
+        let fits = Formula::equal(&counts.len().into(), &length);
         self.require(fits, "a mask must be as long as the axis that it compresses")?;
-        let kept = (self.origin..).zip(mask).filter(|(_, kept)| *kept).map(|(place, _)| place);
-        self.subscript(right, axis as i64, Value::Data(Data::integers(kept)))
+        let places = (self.origin..).zip(counts);
+        let kept = places.flat_map(|(place, count)| std::iter::repeat_n(place, count));
+        self.subscript(right, axis, Value::Data(Data::integers(kept)))
     }
 
-    /// `U\X` along an axis.
-    pub(super) fn expand(&mut self, mask: &Data, axis: usize, right: &Value) -> Result<Value> {
-        let (mask, table) = (mask.booleans()?, self.data(right)?);
+    /// The items of a mask, if they are small constants.
+    fn constant_counts(&mut self, mask: &Value) -> Result<Option<Vec<usize>>> {
+        let Some(mask) = self.try_data(mask)? else { return Ok(None) };
+        let count = |item: &Linear| {
+            let number = item.constant().filter(|number| *number <= MOST_REPEATS)?;
+            usize::try_from(number).ok()
+        };
+        Ok(mask.into_vector()?.items.iter().map(count).collect())
+    }
+
+    /// A scalar as a vector of these lengths, or of one if there are none. Any other array itself.
+    fn extended(&mut self, array: Value, lengths: &[Linear]) -> Result<Value> {
+        if array.rank() > 0 {
+            return Ok(array);
+        }
+        let length = lengths.first().cloned().unwrap_or(Linear::from(1i64));
+        self.reshape(&Value::Data(Data::scalar(length)), array)
+    }
+
+    /// `U\[K]X`
+    pub(super) fn expand(&mut self, mask: Value, axis: i64, right: Value) -> Result<Value> {
+        let within = usize::try_from(axis).ok().filter(|axis| *axis < right.rank());
+        let (Some(flags), Some(table), Some(axis)) = (mask.to_data(), right.to_data(), within)
+        else {
+            self.require_whole(&mask, "mask")?;
+            return self.operation(
+                Kind::Expand,
+                &[],
+                vec![self.axis_argument(axis)],
+                [right, mask],
+            );
+        };
         let mut places = 0..;
-        let sources: Vec<_> =
-            mask.iter().map(|filled| if *filled { places.next() } else { None }).collect();
+        let source = |is_filled: bool| if is_filled { places.next() } else { None };
+        let sources: Vec<_> = flags.booleans()?.into_iter().map(source).collect();
         if places.start != table.shape[axis] {
             fail!(Undefined, "a mask must have a 1 for each item that it expands");
         }

@@ -1,25 +1,12 @@
 //! Works out an expression as far as it can be without the elements of the given arrays: counts,
 //! axes and descriptors become integer terms, and operations on arrays become [`Term`]s.
 
-mod data;
-mod functions;
-mod scalar;
-mod subscripts;
-mod value;
-
-pub(crate) use data::Data;
-pub(crate) use value::{Interval, Scope, Value};
-
+use super::World;
 use crate::arithmetic::{Formula, Linear};
 use crate::book::Target;
 use crate::fault::{Result, fail};
-use crate::print::Style;
-use crate::syntax::{Column, Expr, excerpt};
-use crate::term::{Kind, Op, Term};
-use crate::world::World;
-
-/// The most integers that a count, a descriptor or a side computation may hold.
-const MOST_ITEMS: usize = 4096;
+use crate::syntax::{Column, Expr};
+use crate::term::{Data, Kind, Op, Scope, Term, Value};
 
 impl World<'_> {
     pub(crate) fn evaluate(&mut self, expr: &Expr, scope: &Scope) -> Result<Value> {
@@ -99,35 +86,6 @@ impl World<'_> {
         self.as_term(value)
     }
 
-    /// The formula which says that every item of `expr` is 1.
-    pub(crate) fn condition(&mut self, expr: &Expr, scope: &Scope) -> Result<Formula> {
-        let mut tests = Vec::new();
-        for item in self.integers(expr, scope)?.items {
-            let Some(test) = item.as_test() else {
-                fail!(
-                    Malformed,
-                    "`{}` is not a condition; put sums in parentheses, as in `(j+k)≤n`",
-                    excerpt(item.text())
-                )
-            };
-            tests.push(test);
-        }
-        Ok(Formula::all(tests))
-    }
-
-    /// A value that must be a known number of integers.
-    pub(crate) fn data(&self, value: &Value) -> Result<Data> {
-        match value.to_data() {
-            Some(data) => Ok(data.into_owned()),
-            None => fail!(
-                Outside,
-                "`{}` is outside the fragment where integers are needed: it is not a short list of \
-                 linear terms in the sizes",
-                excerpt(value.text(self.origin, Style::Abrams))
-            ),
-        }
-    }
-
     pub(crate) fn as_term(&mut self, value: Value) -> Result<Term> {
         match value {
             Value::Array(term) => Ok(term),
@@ -138,7 +96,7 @@ impl World<'_> {
         }
     }
 
-    fn operation<const N: usize>(
+    pub(super) fn operation<const N: usize>(
         &mut self,
         kind: Kind,
         functions: &[char],
@@ -158,39 +116,44 @@ impl World<'_> {
         scope: &mut Scope<'a>,
     ) -> Result<()> {
         let value = self.evaluate(expr, scope)?;
-        let (name, mut whole, subscripts) = match target {
-            Target::Whole(name) => {
-                scope.set(name, value);
-                return Ok(());
-            }
+        match target {
+            Target::Whole(name) => scope.set(name, value),
             Target::Column(name, Column { place, width }) => {
-                let whole = match scope.get(name) {
+                let new = self.data(&value)?;
+                let mut whole = match scope.get(name) {
                     Ok(old) => self.data(old)?,
-                    Err(_) => Data::zeros(self.data(&value)?.items.len(), *width),
+                    Err(_) => Data::zeros(new.items.len(), *width),
                 };
-                (name, whole, vec![None, Some(Data::scalar(self.origin + *place as i64))])
+                let column = Data::scalar(self.origin + *place as i64);
+                whole.store(&[None, Some(column)], &new, self.origin)?;
+                scope.set(name, Value::Data(whole));
             }
             Target::Cells(name, subscripts) => {
                 let evaluate =
                     |one: &Option<Expr>| one.as_ref().map(|e| self.integers(e, scope)).transpose();
-                let subscripts = subscripts.iter().map(evaluate).collect::<Result<_>>()?;
-                (name, self.data(scope.get(name)?)?, subscripts)
+                let subscripts: Vec<_> = subscripts.iter().map(evaluate).collect::<Result<_>>()?;
+                let mut whole = self.data(scope.get(name)?)?;
+                whole.store(&subscripts, &self.data(&value)?, self.origin)?;
+                scope.set(name, Value::Data(whole));
             }
-        };
-        whole.store(&subscripts, &self.data(&value)?, self.origin)?;
-        scope.set(name, Value::Data(whole));
+        }
         Ok(())
     }
 
     /// An axis, counted from 0: the one written in brackets, or else `default`.
-    fn axis(&mut self, written: Option<&Expr>, default: i64, scope: &Scope) -> Result<i64> {
+    pub(super) fn axis(
+        &mut self,
+        written: Option<&Expr>,
+        default: i64,
+        scope: &Scope,
+    ) -> Result<i64> {
         match written {
             Some(axis) => Ok(self.integers(axis, scope)?.number("an axis")? - self.origin),
             None => Ok(default),
         }
     }
 
-    fn axis_argument(&self, axis: i64) -> Data {
+    pub(super) fn axis_argument(&self, axis: i64) -> Data {
         Data::scalar(Linear::from(axis + self.origin))
     }
 }

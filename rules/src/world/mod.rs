@@ -1,14 +1,25 @@
 //! One question's arithmetic and terms. A term gets its shape, and the conditions under which it is
 //! defined, from the operators in the book.
 
-use crate::Limits;
+mod conditions;
+mod element;
+mod evaluate;
+mod functions;
+mod scalar;
+mod structure;
+mod subscripts;
+mod tables;
+mod tolerance;
+
+pub(crate) use conditions::{Everywhere, Statement};
+pub(crate) use element::Integral;
+
 use crate::arithmetic::{Arithmetic, Formula, Linear};
 use crate::book::{Book, Clause, Operator};
-use crate::eval::{Data, Scope, Value};
 use crate::fault::{Fault, Result, fail};
-use crate::print::Style;
 use crate::syntax::excerpt;
-use crate::term::{Kind, Op, Term};
+use crate::term::{Data, Kind, Op, Style, Term};
+use crate::{Laws, Limits};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -24,8 +35,16 @@ pub(crate) struct World<'b> {
     pub(crate) origin: i64,
     pub(crate) limits: Limits,
     pub(crate) math: Arithmetic,
+    pub(crate) laws: Laws,
+    /// What is assumed of the given arrays' elements.
+    pub(crate) assumptions: Vec<Everywhere>,
+    /// The given arrays whose elements are integers.
+    integer_arrays: Vec<String>,
+    /// Whether index maps are left for another solver to compose.
+    pub(crate) is_exporting: bool,
+    reliance: tolerance::Reliance,
     /// How deep the evaluator is.
-    pub(crate) depth: usize,
+    depth: usize,
     terms: FxHashMap<(Rc<Op>, Vec<Term>), Term>,
     /// The needs met so far; nothing while expressions are known to be defined.
     needs: Option<Vec<Need>>,
@@ -33,8 +52,29 @@ pub(crate) struct World<'b> {
 
 impl<'b> World<'b> {
     pub(crate) fn new(book: &'b Book, origin: i64, limits: Limits) -> Self {
-        let math = Arithmetic::new(limits.steps);
-        World { book, origin, limits, math, depth: 0, terms: FxHashMap::default(), needs: None }
+        World {
+            book,
+            origin,
+            limits,
+            math: Arithmetic::new(limits.steps),
+            laws: Laws::None,
+            assumptions: Vec::new(),
+            integer_arrays: Vec::new(),
+            is_exporting: false,
+            reliance: tolerance::Reliance::default(),
+            depth: 0,
+            terms: FxHashMap::default(),
+            needs: None,
+        }
+    }
+
+    /// Runs `work` as if `fact` held. Terms that were simplified meanwhile are right only where it
+    /// does, and no array's term may be built.
+    pub(crate) fn supposing<T>(&mut self, fact: Formula, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.math.suppose(fact);
+        let result = work(self);
+        self.math.retract();
+        result
     }
 
     /// Runs `work`, and lists what everything that it evaluates needs, innermost first. A need that
@@ -46,7 +86,7 @@ impl<'b> World<'b> {
         let outer = self.needs.replace(Vec::new());
         let result = work(self);
         let needs = std::mem::replace(&mut self.needs, outer);
-        Ok((result?, needs.unwrap_or_default()))
+        Ok((result?, needs.expect("work leaves the list of needs in its place")))
     }
 
     /// Runs `work` on expressions that are known to be defined.
@@ -154,7 +194,7 @@ impl<'b> World<'b> {
 
     /// Follows a definition as far as its shape, if it is the case that applies to `term`.
     fn shape(&mut self, operator: &'b Operator, term: &Term) -> Result<Option<Vec<Linear>>> {
-        let Some(mut scope) = operator.pattern.bind(&term.op, &term.operands, self.origin) else {
+        let Some(mut scope) = operator.pattern.bind_operands(term, self.origin) else {
             return Ok(None);
         };
         for clause in &operator.clauses {
@@ -166,7 +206,8 @@ impl<'b> World<'b> {
                     }
                 }
                 Clause::Needs(reason, test) if self.is_checking() => {
-                    let condition = self.trusting(|world| world.condition(test, &scope))?;
+                    let condition =
+                        self.trusting(|world| world.exactly(|w| w.condition(test, &scope)))?;
                     if condition != Formula::TRUE {
                         self.note(Need {
                             condition,
@@ -185,25 +226,5 @@ impl<'b> World<'b> {
             }
         }
         Ok(None)
-    }
-
-    /// A term's element at `position`, by its definition: a scalar in terms of its operands.
-    pub(crate) fn element(&mut self, term: &Term, position: &[Linear]) -> Result<Term> {
-        let operator = term.definition.map(|number| &self.book.operators[number]);
-        let scope = operator.and_then(|o| o.pattern.bind(&term.op, &term.operands, self.origin));
-        let mut scope: Scope = scope.unwrap_or_default();
-        scope.set("L", Value::Data(Data::vector(position.to_vec())));
-        for clause in operator.iter().flat_map(|operator| &operator.clauses) {
-            match clause {
-                Clause::Where(target, value) => self.assign(target, value, &mut scope)?,
-                Clause::Element(element) => return self.term(element, &scope),
-                _ => {}
-            }
-        }
-        fail!(
-            Outside,
-            "`{}` has no formula for its elements",
-            excerpt(term.text(self.origin, Style::Abrams))
-        )
     }
 }

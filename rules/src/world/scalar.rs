@@ -1,12 +1,11 @@
-//! Scalar functions and reductions. On integer terms they are worked out where the result is
-//! linear; otherwise they stay as operations on arrays.
+//! Scalar functions and reductions. On integer terms they are worked out where the result is again
+//! one; otherwise they stay as operations on arrays.
 
-use super::{Data, Interval, Value};
-use crate::arithmetic::{Formula, Linear};
+use super::World;
+use crate::arithmetic::Linear;
 use crate::fault::{Result, fail};
 use crate::syntax::{DYADIC_LETTERS, MONADIC_LETTERS};
-use crate::term::{Kind, Term};
-use crate::world::World;
+use crate::term::{Data, Interval, Kind, Value};
 
 const MONADIC: &str = "+-×÷⌈⌊|*⍟○!~";
 
@@ -20,26 +19,6 @@ pub(super) fn require_dyadic(function: char) -> Result<()> {
     Ok(())
 }
 
-fn exact(term: Linear) -> Result<Linear> {
-    if !term.is_exact() {
-        fail!(Limit, "a number above 1E15 is beyond the prover; use smaller constants");
-    }
-    Ok(term)
-}
-
-/// The two sides of `X÷C`, where X is an integer term and C is a constant other than 0.
-fn fraction(term: &Term) -> Option<(Linear, i64)> {
-    let scalar = |place: usize| {
-        let operand =
-            term.operands.get(place).filter(|t| *t.kind() == Kind::Constant && t.rank() == 0)?;
-        operand.op.arguments[0].items.first()
-    };
-    let divisor = scalar(1)?.constant().filter(|divisor| *divisor != 0)?;
-    let dividend = scalar(0)?.times(divisor.signum());
-    (*term.kind() == Kind::Dyadic && term.op.functions == ['÷'])
-        .then_some((dividend, divisor.abs()))
-}
-
 impl World<'_> {
     pub(super) fn monadic_scalar(&mut self, function: char, right: Value) -> Result<Value> {
         if DYADIC_LETTERS.contains(function)
@@ -47,33 +26,20 @@ impl World<'_> {
         {
             fail!(Malformed, "`{function}` needs a left argument");
         }
-        match (function, &right) {
-            ('-', Value::Interval(interval)) => return Ok(Value::Interval(interval.negated())),
-            ('⌊' | '⌈', Value::Array(term)) => {
-                if let Some((dividend, divisor)) = fraction(term) {
-                    let raised = &dividend + if function == '⌈' { divisor - 1 } else { 0 };
-                    return Ok(Value::Data(Data::scalar(self.math.quotient(&raised, divisor))));
-                }
-            }
-            _ => {}
+        if let ('-', Value::Interval(interval)) = (function, &right) {
+            return Ok(Value::Interval(interval.negated()));
         }
         if let Some(data) = right.to_data() {
-            let items = data.items.iter().map(|item| self.of_one(function, item));
+            let items = data.items.iter().map(|item| self.math.monadic(function, item));
             if let Some(items) = items.collect::<Result<_>>()? {
                 return Ok(Value::Data(Data { shape: data.shape.clone(), items }));
             }
         }
-        self.operation(Kind::Monadic, &[function], Vec::new(), [right])
-    }
-
-    fn of_one(&mut self, function: char, item: &Linear) -> Result<Option<Linear>> {
-        Ok(match function {
-            '+' | '⌊' | '⌈' => Some(item.clone()),
-            '-' => Some(-item),
-            '|' => Some(self.math.magnitude(item)?),
-            '~' => item.as_test().map(|test| self.math.indicator(test.negated())),
-            _ => None,
-        })
+        let result = self.operation(Kind::Monadic, &[function], Vec::new(), [right])?;
+        if "⌊⌈".contains(function) && !result.rests_on_an_array() {
+            return Ok(self.try_data(&result)?.map_or(result, Value::Data));
+        }
+        Ok(result)
     }
 
     pub(super) fn dyadic_scalar(
@@ -84,7 +50,7 @@ impl World<'_> {
     ) -> Result<Value> {
         require_dyadic(function)?;
         if let Some(interval) = shifted(&left, function, &right) {
-            exact(interval.least.clone())?;
+            self.of_two(&interval.least, '+', &Linear::default())?;
             return Ok(Value::Interval(interval));
         }
         if let (Some(left), Some(right)) = (left.to_data(), right.to_data())
@@ -116,23 +82,15 @@ impl World<'_> {
         Ok(items.map(|items| Data { shape: model.shape.clone(), items }))
     }
 
+    /// The operators' definitions are exact. Only what a claim itself says is run by APL.
     fn of_two(&mut self, a: &Linear, function: char, b: &Linear) -> Result<Option<Linear>> {
-        let result = match (function, a.constant(), b.constant()) {
-            ('+', ..) => Some(a + b),
-            ('-', ..) => Some(a - b),
-            ('×', ..) => self.math.product(a, b)?,
-            ('⌊', ..) => Some(self.math.minimum(a, b)?),
-            ('⌈', ..) => Some(self.math.maximum(a, b)?),
-            ('÷', Some(a), Some(b)) if b != 0 && a % b == 0 => Some((a / b).into()),
-            ('|', Some(modulus @ 1..), _) => {
-                Some(b - &self.math.quotient(b, modulus).times(modulus))
-            }
-            _ => relation(a, function, b).map(|test| self.math.indicator(test)),
-        };
-        result.map(exact).transpose()
+        match self.is_checking() {
+            true => self.on_integers(a, function, b),
+            false => self.math.dyadic(a, function, b),
+        }
     }
 
-    /// The reduction of a table of integers along its last axis, if the result is linear.
+    /// The reduction of a table of integers along its last axis, if the result is integers.
     pub(super) fn reduced(&mut self, function: char, data: &Data) -> Result<Option<Data>> {
         let Some((length, shape)) = data.shape.split_last() else { return Ok(Some(data.clone())) };
         let mut items = Vec::new();
@@ -152,31 +110,17 @@ impl World<'_> {
     }
 }
 
-fn relation(a: &Linear, function: char, b: &Linear) -> Option<Formula> {
-    Some(match function {
-        '<' => Formula::less(a, b),
-        '≤' => Formula::at_most(a, b),
-        '=' => Formula::equal(a, b),
-        '≥' => Formula::at_most(b, a),
-        '>' => Formula::less(b, a),
-        '≠' => Formula::equal(a, b).negated(),
-        '∧' => Formula::all([a.as_test()?, b.as_test()?]),
-        '∨' => Formula::any([a.as_test()?, b.as_test()?]),
-        _ => return None,
-    })
-}
-
 /// An interval plus, minus or times a number, where that is again an interval.
 fn shifted(left: &Value, function: char, right: &Value) -> Option<Interval> {
-    let (interval, number, interval_first) = match (left, right) {
-        (Value::Interval(interval), Value::Data(number)) => (interval, number, true),
-        (Value::Data(number), Value::Interval(interval)) => (interval, number, false),
+    let (interval, number) = match (left, right) {
+        (Value::Interval(interval), Value::Data(number))
+        | (Value::Data(number), Value::Interval(interval)) => (interval, number),
         _ => return None,
     };
     let ([number], 0 | 1) = (&number.items[..], number.shape.len()) else { return None };
     match (function, number.constant()) {
         ('+', _) => Some(interval.shifted(number)),
-        ('-', _) if interval_first => Some(interval.shifted(&-number)),
+        ('-', _) if matches!(left, Value::Interval(_)) => Some(interval.shifted(&-number)),
         ('-', _) => Some(interval.negated().shifted(number)),
         ('×', Some(1)) => Some(interval.clone()),
         ('×', Some(-1)) => Some(interval.negated()),

@@ -1,9 +1,17 @@
 //! Small arrays of integer terms: shapes, counts, axis lists and descriptors.
 
-use super::MOST_ITEMS;
 use crate::arithmetic::Linear;
 use crate::fault::{Result, fail};
 use crate::syntax::{Column, excerpt};
+
+/// The most integers that a count, a descriptor or a side computation may hold.
+pub(super) const MOST_ITEMS: usize = 4096;
+
+/// What subscripts select: its shape, and the position of each item.
+pub(crate) struct Selection {
+    pub(crate) shape: Vec<usize>,
+    pub(crate) positions: Vec<Vec<Linear>>,
+}
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Data {
@@ -12,7 +20,7 @@ pub(crate) struct Data {
 }
 
 /// The number of items in an array of this shape, which must not be too many.
-pub(super) fn count(shape: &[usize]) -> Result<usize> {
+pub(crate) fn count(shape: &[usize]) -> Result<usize> {
     let bound =
         shape.iter().fold(1usize, |product, length| product.saturating_mul(*length.max(&1)));
     if bound > MOST_ITEMS {
@@ -38,12 +46,16 @@ impl Data {
         Data { shape: vec![items.len() / width, width], items }
     }
 
-    pub(super) fn zeros(rows: usize, width: usize) -> Data {
+    pub(crate) fn zeros(rows: usize, width: usize) -> Data {
         Data::matrix(width, vec![Linear::default(); rows * width])
     }
 
     pub(crate) fn lengths(&self) -> Vec<Linear> {
         self.shape.iter().map(|length| Linear::from(*length)).collect()
+    }
+
+    pub(crate) fn mapped(&self, function: impl FnMut(&Linear) -> Linear) -> Data {
+        Data { shape: self.shape.clone(), items: self.items.iter().map(function).collect() }
     }
 
     pub(crate) fn single(&self) -> Result<&Linear> {
@@ -71,14 +83,14 @@ impl Data {
     }
 
     /// A scalar or a vector, as a vector.
-    pub(super) fn into_vector(self) -> Result<Data> {
+    pub(crate) fn into_vector(self) -> Result<Data> {
         if self.shape.len() > 1 {
             fail!(Undefined, "`{}` stands where a vector is needed", excerpt(self.text()));
         }
         Ok(Data::vector(self.items))
     }
 
-    pub(super) fn booleans(&self) -> Result<Vec<bool>> {
+    pub(crate) fn booleans(&self) -> Result<Vec<bool>> {
         let numbers = self.clone().into_vector()?.numbers("a mask")?;
         if numbers.iter().any(|number| !(0..=1).contains(number)) {
             fail!(Undefined, "`{}` stands where 0s and 1s are needed", excerpt(self.text()));
@@ -86,50 +98,48 @@ impl Data {
         Ok(numbers.into_iter().map(|number| number == 1).collect())
     }
 
-    pub(super) fn column(&self, Column { place, width }: Column) -> Result<Data> {
+    pub(crate) fn column(&self, Column { place, width }: Column) -> Result<Data> {
         if self.shape.len() != 2 || self.shape[1] != width {
             fail!(Undefined, "`{}` is not a matrix with {width} columns", excerpt(self.text()));
         }
         Ok(Data::vector(self.items.iter().skip(place).step_by(width).cloned().collect()))
     }
 
-    pub(super) fn reshaped(&self, shape: &Data) -> Result<Data> {
+    /// The items again and again, of which there must be some.
+    pub(crate) fn reshaped(&self, shape: &Data) -> Result<Data> {
         let lengths = shape.clone().into_vector()?.numbers("a shape")?.into_iter();
         let Ok(shape) = lengths.map(usize::try_from).collect::<std::result::Result<Vec<_>, _>>()
         else {
             fail!(Undefined, "`⍴` needs lengths that are not negative")
         };
         let count = count(&shape)?;
-        if count > 0 && self.items.is_empty() {
-            fail!(Undefined, "`⍴` needs some items to repeat");
-        }
         Ok(Data { shape, items: self.items.iter().cycle().take(count).cloned().collect() })
     }
 
     /// The cells along `axis` that `sources` lists; nothing stands for a cell of zeros.
-    pub(super) fn gathered(&self, axis: usize, sources: &[Option<usize>]) -> Result<Data> {
+    pub(crate) fn gathered(&self, axis: usize, sources: &[Option<usize>]) -> Result<Data> {
         let mut shape = self.shape.clone();
         shape[axis] = sources.len();
         let cell: usize = shape[axis + 1..].iter().product();
         let item = |place: usize| {
-            let (frame, within) = (place / (cell * sources.len()), place % cell);
-            let source = sources[place / cell % sources.len()]?;
-            Some(self.items[(frame * self.shape[axis] + source) * cell + within].clone())
+            let frame = place / (cell * sources.len());
+            match sources[place / cell % sources.len()] {
+                Some(source) => {
+                    self.items[(frame * self.shape[axis] + source) * cell + place % cell].clone()
+                }
+                None => Linear::from(0i64),
+            }
         };
-        let items = (0..count(&shape)?).map(|place| item(place).unwrap_or_default()).collect();
+        let items = (0..count(&shape)?).map(item).collect();
         Ok(Data { shape, items })
     }
 
-    /// The shape that subscripts select, and the position of each item that they select.
-    pub(super) fn selected(
-        &self,
-        subscripts: &[Option<Data>],
-        origin: i64,
-    ) -> Result<(Vec<usize>, Vec<Vec<Linear>>)> {
+    pub(crate) fn selected(&self, subscripts: &[Option<Data>], origin: i64) -> Result<Selection> {
         if subscripts.len() != self.shape.len() {
             fail!(Undefined, "`{}` needs one subscript for each axis", excerpt(self.text()));
         }
-        let (mut shape, mut positions) = (Vec::new(), vec![Vec::new()]);
+        let mut shape = Vec::new();
+        let mut positions = vec![Vec::new()];
         for (subscript, length) in subscripts.iter().zip(&self.shape) {
             let subscript =
                 subscript.clone().unwrap_or_else(|| Data::integers((origin..).take(*length)));
@@ -142,24 +152,24 @@ impl Data {
                 .flat_map(|start| subscript.items.iter().map(move |item| extended(start, item)))
                 .collect();
         }
-        Ok((shape, positions))
+        Ok(Selection { shape, positions })
     }
 
     /// Where in `items` a position is, if it is constant and within bounds.
-    pub(super) fn place(&self, position: &[Linear], origin: i64) -> Option<usize> {
+    pub(crate) fn place(&self, position: &[Linear], origin: i64) -> Option<usize> {
         position.iter().zip(&self.shape).try_fold(0, |place, (subscript, length)| {
             let offset = usize::try_from(subscript.constant()? - origin).ok()?;
             (offset < *length).then_some(place * length + offset)
         })
     }
 
-    pub(super) fn store(
+    pub(crate) fn store(
         &mut self,
         subscripts: &[Option<Data>],
         new: &Data,
         origin: i64,
     ) -> Result<()> {
-        let (_, positions) = self.selected(subscripts, origin)?;
+        let positions = self.selected(subscripts, origin)?.positions;
         if new.items.len() != 1 && new.items.len() != positions.len() {
             fail!(Undefined, "`←` has {} items for {} places", new.items.len(), positions.len());
         }

@@ -1,9 +1,8 @@
 //! Terms and values written as APL.
 
+use super::{Data, Interval, Kind, Op, Term, Value};
 use crate::arithmetic::Linear;
-use crate::eval::{Data, Interval, Value};
 use crate::syntax::Text;
-use crate::term::{Kind, Op, Term};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Style {
@@ -101,7 +100,8 @@ impl Term {
 
     /// A run of subscripts that one pair of brackets can hold, and the array beneath them.
     fn subscripted(&self, origin: i64) -> Option<(&Term, Vec<Option<Text>>)> {
-        let (mut array, mut subscripts) = (self, Vec::new());
+        let mut array = self;
+        let mut subscripts = Vec::new();
         while let Some(subscript) = subscript(&array.op, origin) {
             let free = subscripts.len()..array.operands[0].rank();
             let Some(axis) = array.op.axis(origin).filter(|axis| free.contains(axis)) else {
@@ -117,28 +117,72 @@ impl Term {
 
     /// The operator, applied to these texts for its operands.
     fn around(&self, mut operands: Vec<Text>, origin: i64, style: Style) -> Text {
+        let Some(last) = operands.pop() else { return leaf(&self.op, origin) };
+        match operands.pop() {
+            Some(first) => self.around_two(first, last, origin),
+            None => self.around_one(last, origin, style),
+        }
+    }
+
+    /// A glyph, and then the operator's axis unless APL would take that one anyway.
+    fn with_axis(&self, glyph: &str, origin: i64) -> String {
+        match self.is_along_last_axis(origin) {
+            true => glyph.into(),
+            false => format!("{glyph}[{}]", self.op.arguments[0].text()),
+        }
+    }
+
+    fn around_two(&self, first: Text, second: Text, origin: i64) -> Text {
         let Op { kind, functions, arguments } = &*self.op;
-        let Some(right) = operands.pop() else { return leaf(&self.op, origin) };
-        let f = functions.first().map(char::to_string).unwrap_or_default();
-        let axis = || match self.is_along_last_axis(origin) {
-            true => String::new(),
-            false => format!("[{}]", arguments[0].text()),
+        let function = match kind {
+            Kind::Outer => format!("∘.{}", functions[0]),
+            Kind::Inner => format!("{}.{}", functions[0], functions[1]),
+            Kind::Catenate => self.with_axis(",", origin),
+            Kind::Laminate => match arguments[0].items[0].constant() {
+                Some(axis) => format!(",[{}]", axis as f64 - 0.5).replace('-', "¯"),
+                None => format!(",[{}-0.5]", arguments[0].text().enclosed()),
+            },
+            Kind::Member => "∊".into(),
+            Kind::IndexOf => "⍳".into(),
+            Kind::Skew => return Text::dyadic(second, &self.with_axis("⌽", origin), first),
+            Kind::Compress => return Text::dyadic(second, &self.with_axis("/", origin), first),
+            Kind::Expand => return Text::dyadic(second, &self.with_axis("\\", origin), first),
+            Kind::Gather => return self.along(first, second, origin),
+            _ => String::from_iter(functions),
         };
-        match (kind, operands.pop(), subscript(&self.op, origin)) {
-            (Kind::Outer, Some(left), _) => Text::dyadic(left, &format!("∘.{f}"), right),
-            (Kind::Inner, Some(left), _) => {
-                Text::dyadic(left, &format!("{f}.{}", functions[1]), right)
+        Text::dyadic(first, &function, second)
+    }
+
+    /// The array with a subscript on the operator's axis.
+    fn along(&self, array: Text, subscript: Text, origin: i64) -> Text {
+        let mut subscripts = vec![None; self.operands[0].rank()];
+        match self.op.axis(origin).and_then(|axis| subscripts.get_mut(axis)) {
+            Some(slot) => *slot = Some(subscript),
+            None => {
+                let axis = self.op.arguments[0].text();
+                subscripts = vec![Some(Text::name(&format!("[{axis}] {subscript}")))];
             }
-            (_, Some(left), _) => Text::dyadic(left, &f, right),
-            (.., Some(subscript)) => right
-                .indexed(&[Some(Text::name(&format!("[{}] {subscript}", arguments[0].text())))]),
-            (Kind::Monadic, ..) => Text::monadic(&f, right),
-            (Kind::Reverse, ..) => Text::monadic(&format!("⌽{}", axis()), right),
-            (Kind::Reduce, ..) => Text::monadic(&format!("{f}/{}", axis()), right),
-            (Kind::Element, ..) => right
+        }
+        array.indexed(&subscripts)
+    }
+
+    fn around_one(&self, right: Text, origin: i64, style: Style) -> Text {
+        let Op { kind, functions, arguments } = &*self.op;
+        if let Some(subscript) = subscript(&self.op, origin) {
+            return self.along(right, subscript, origin);
+        }
+        let f = String::from_iter(functions);
+        match kind {
+            Kind::Monadic => Text::monadic(&f, right),
+            Kind::Ravel => Text::monadic(",", right),
+            Kind::Reverse => Text::monadic(&self.with_axis("⌽", origin), right),
+            Kind::Reduce => Text::monadic(&self.with_axis(&format!("{f}/"), origin), right),
+            Kind::Scan => Text::monadic(&self.with_axis(&format!("{f}\\"), origin), right),
+            Kind::Rotate => Text::dyadic(arguments[1].text(), &self.with_axis("⌽", origin), right),
+            Kind::Element => right
                 .indexed(&arguments[0].items.iter().map(|i| Some(i.text())).collect::<Vec<_>>()),
-            (Kind::Section, ..) if style == Style::Ordinary => right.indexed(&fixed(&arguments[0])),
-            (Kind::Subarray, ..) if style == Style::Ordinary => {
+            Kind::Section if style == Style::Ordinary => right.indexed(&fixed(&arguments[0])),
+            Kind::Subarray if style == Style::Ordinary => {
                 let subscript = |(interval, length): (Interval, &Linear)| {
                     let whole =
                         Interval { length: length.clone(), least: origin.into(), falls: false };

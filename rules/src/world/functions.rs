@@ -1,22 +1,16 @@
 //! What each function of the fragment makes of its arguments.
 
-use super::data::count;
+use super::World;
 use super::scalar::require_dyadic;
-use super::{Data, Interval, Scope, Value};
 use crate::arithmetic::{Formula, Linear};
 use crate::fault::{Result, fail};
 use crate::syntax::{Function, is_scalar_function};
-use crate::term::Kind;
-use crate::world::World;
+use crate::term::{Data, Interval, Kind, Scope, Value};
 
 fn outside<T>(valence: &str, function: &Function) -> Result<T> {
     let name = match function {
-        Function::Primitive { glyph: '⌽' | '⊖', .. } => "rotation".into(),
         Function::Primitive { glyph, axis: None } => format!("{valence} `{glyph}`"),
         Function::Primitive { glyph, .. } => format!("{valence} `{glyph}` with an axis"),
-        Function::Across { function, slash: slash @ ('\\' | '⍀'), .. } => {
-            format!("scan (`{function}{slash}`)")
-        }
         Function::Across { function, slash, .. } => format!("{valence} `{function}{slash}`"),
         Function::Named(name) => fail!(Malformed, "`{name}` is not {valence}"),
         Function::Outer(_) | Function::Inner(..) => {
@@ -28,7 +22,7 @@ fn outside<T>(valence: &str, function: &Function) -> Result<T> {
 
 /// The axis that a function takes when none is written, counted from 0.
 fn default_axis(glyph: char, right: &Value) -> i64 {
-    if "⊖⌿⍀".contains(glyph) { 0 } else { right.rank() as i64 - 1 }
+    if "⊖⌿⍀".contains(glyph) { 0 } else { right.rank().max(1) as i64 - 1 }
 }
 
 impl World<'_> {
@@ -53,15 +47,27 @@ impl World<'_> {
                 Some(value) => Ok(value),
                 None => outside("monadic", function),
             },
-            Function::Across { function, slash: slash @ ('/' | '⌿'), axis } => {
+            Function::Across { function, slash, axis } => {
                 require_dyadic(*function)?;
                 if right.rank() == 0 && axis.is_none() {
                     return Ok(right);
                 }
+                let function = scope.function(*function);
                 let axis = self.axis(axis.as_deref(), default_axis(*slash, &right), scope)?;
-                self.reduce(scope.function(*function), axis, right)
+                match slash {
+                    '/' | '⌿' => self.reduce(function, axis, right),
+                    _ => self.operation(
+                        Kind::Scan,
+                        &[function],
+                        vec![self.axis_argument(axis)],
+                        [right],
+                    ),
+                }
             }
-            Function::Named(name) if name == "J" => self.interval(&self.data(&right)?),
+            Function::Named(name) if name == "J" => {
+                let parts = self.data(&right)?;
+                self.interval(&parts)
+            }
             Function::Named(name) => match self.book.functions.iter().find(|f| f.name == *name) {
                 Some(helper) => {
                     let mut inner = Scope::default();
@@ -84,7 +90,7 @@ impl World<'_> {
             ',' if right.rank() == 1 => right,
             ',' => match right {
                 Value::Data(data) => Value::Data(Data::vector(data.items)),
-                _ => return Ok(None),
+                _ => self.operation(Kind::Ravel, &[], Vec::new(), [right])?,
             },
             '∆' => {
                 let row = |length| [length, self.origin.into(), Linear::default()];
@@ -144,25 +150,34 @@ impl World<'_> {
             }
             Function::Primitive { glyph: glyph @ ('/' | '⌿' | '\\' | '⍀'), axis } => {
                 let axis = self.axis(axis.as_deref(), default_axis(*glyph, &right), scope)?;
-                let axis = usize::try_from(axis).ok().filter(|axis| *axis < right.rank());
-                match (left.to_data(), axis) {
-                    (Some(mask), Some(axis)) if "/⌿".contains(*glyph) => {
-                        self.compress(&mask, axis, right)
-                    }
-                    (Some(mask), Some(axis)) => self.expand(&mask, axis, &right),
-                    _ => outside("dyadic", function),
+                match glyph {
+                    '/' | '⌿' => self.compress(left, axis, right),
+                    _ => self.expand(left, axis, right),
                 }
             }
+            Function::Primitive { glyph: ',', axis } => {
+                self.join(left, axis.as_deref(), right, scope)
+            }
+            Function::Primitive { glyph: glyph @ ('⌽' | '⊖'), axis } => {
+                let axis = self.axis(axis.as_deref(), default_axis(*glyph, &right), scope)?;
+                self.rotate(left, axis, right)
+            }
+            Function::Primitive { glyph: '⍴', axis: None } => self.reshape(&left, right),
+            Function::Primitive { glyph: '∊', axis: None } => self.member(left, right),
             Function::Primitive { glyph, axis: None } => {
                 if let Some(kind) = Kind::of_selection(*glyph) {
-                    return self.select(kind, self.data(&left)?, right);
+                    let argument = self.data(&left)?;
+                    return self.select(kind, argument, right);
                 }
-                let tables = left.to_data().zip(right.to_data());
-                let result = tables.map(|(left, right)| self.on_tables(&left, *glyph, &right));
-                result
-                    .transpose()?
-                    .flatten()
-                    .map_or_else(|| outside("dyadic", function), |d| Ok(Value::Data(d)))
+                let left = self.try_data(&left)?.map_or(left, Value::Data);
+                let right = self.try_data(&right)?.map_or(right, Value::Data);
+                match self.on_values(&left, *glyph, &right)? {
+                    Some(table) => Ok(table),
+                    None if *glyph == '⍳' => {
+                        self.operation(Kind::IndexOf, &[], Vec::new(), [left, right])
+                    }
+                    None => outside("dyadic", function),
+                }
             }
             Function::Outer(function) => {
                 require_dyadic(*function)?;
@@ -201,65 +216,47 @@ impl World<'_> {
         let every = |start, step| {
             Data::vector(argument.items.iter().skip(start).step_by(step).cloned().collect())
         };
-        match (&kind, &argument.items[..], &right) {
-            (Kind::Transpose, ..) => argument.numbers("the axes of a transpose")?,
-            (Kind::Subarray, ..) => every(2, 3).numbers("the directions of a subarray")?,
-            (Kind::Section, ..) => every(0, 2).numbers("the axes of a cross section")?,
-            (_, [count], Value::Data(_) | Value::Interval(_)) if right.rank() == 1 => {
-                let part = self.end_of_vector(&kind, count, &right.shape()[0])?;
-                return self.subscript(right, 0, Value::Interval(part));
-            }
-            _ => Vec::new(),
+        match kind {
+            Kind::Transpose => argument.numbers("the axes of a transpose")?,
+            Kind::Subarray => every(2, 3).numbers("the directions of a subarray")?,
+            Kind::Section => every(0, 2).numbers("the axes of a cross section")?,
+            _ => return self.take_or_drop(kind, argument, right),
         };
         self.operation(kind, &[], vec![argument], [right])
     }
 
-    /// The subscripts that a take or a drop selects from a list of integers.
-    fn end_of_vector(&mut self, kind: &Kind, count: &Linear, length: &Linear) -> Result<Interval> {
-        let (magnitude, zero) = (self.math.magnitude(count)?, Linear::default());
-        self.require(Formula::at_most(&magnitude, length), "a count must be within bounds")?;
-        let rest = length - &magnitude;
-        let (skipped, length) = match kind {
-            Kind::Take => (self.math.when(&Formula::less(count, &zero), &rest)?, magnitude),
-            _ => (self.math.maximum(count, &zero)?, rest),
-        };
-        Ok(Interval { length, least: &skipped + self.origin, falls: false })
+    fn take_or_drop(&mut self, kind: Kind, counts: Data, mut right: Value) -> Result<Value> {
+        if right.rank() == 0 && !counts.items.is_empty() {
+            right = self.reshape(&Value::Data(counts.mapped(|_| 1i64.into())), right)?;
+        }
+        if let ([count], [length]) = (&counts.items[..], &right.shape()[..])
+            && !matches!(right, Value::Array(_))
+            && let Some(part) = self.end_of_vector(&kind, count, length)?
+            && (part.length.constant().is_some() || matches!(right, Value::Interval(_)))
+        {
+            return self.subscript(right, 0, Value::Interval(part));
+        }
+        self.operation(kind, &[], vec![counts], [right])
     }
 
-    /// The functions that only side computations use.
-    fn on_tables(&mut self, left: &Data, glyph: char, right: &Data) -> Result<Option<Data>> {
-        let among = |item: &Linear, list: &[Linear]| {
-            Formula::any(list.iter().map(|one| Formula::equal(item, one)))
+    /// The subscripts that a take or a drop selects from a list, if it is sure to stay within it.
+    fn end_of_vector(
+        &mut self,
+        kind: &Kind,
+        count: &Linear,
+        length: &Linear,
+    ) -> Result<Option<Interval>> {
+        let zero = Linear::default();
+        let magnitude = self.math.magnitude(count)?;
+        if !self.math.entails(&Formula::at_most(&magnitude, length))? {
+            return Ok(None);
+        }
+        let rest = length - &magnitude;
+        let skipped = match kind {
+            Kind::Take => self.math.when(&Formula::less(count, &zero), &rest)?,
+            _ => self.math.maximum(count, &zero)?,
         };
-        self.math.budget.spend(left.items.len() * right.items.len())?;
-        Ok(Some(match glyph {
-            ',' if left.shape.len() < 2 && right.shape.len() < 2 => {
-                count(&[left.items.len() + right.items.len()])?;
-                Data::vector([&left.items[..], &right.items].concat())
-            }
-            '⍴' => right.reshaped(left)?,
-            '≡' if left.shape != right.shape => Data::scalar(0i64),
-            '≡' => {
-                Data::scalar(self.math.indicator(Formula::all_equal(&left.items, &right.items)))
-            }
-            '∊' => {
-                let items =
-                    left.items.iter().map(|item| self.math.indicator(among(item, &right.items)));
-                Data { shape: left.shape.clone(), items: items.collect() }
-            }
-            '⍳' if left.shape.len() == 1 => {
-                // The index is the origin plus the number of prefixes that lack the item.
-                let mut index = |item: &Linear| {
-                    (1..=left.items.len()).fold(Linear::from(self.origin), |index, end| {
-                        &index + &self.math.indicator(among(item, &left.items[..end]).negated())
-                    })
-                };
-                Data {
-                    shape: right.shape.clone(),
-                    items: right.items.iter().map(&mut index).collect(),
-                }
-            }
-            _ => return Ok(None),
-        }))
+        let length = if *kind == Kind::Take { magnitude } else { rest };
+        Ok(Some(Interval { length, least: &skipped + self.origin, falls: false }))
     }
 }
