@@ -9,7 +9,9 @@ ONE_LINERS = {
     "apl": "6×7",
     "formula-algol": "begin PRINT(6 × 7) end",
     "imp": "print 6 * 7;",
+    "mthat": "              PVE      6*7",
     "rice": "print 40 + 2",
+    "rice-orders": "PRT ad42\nHLT",
 }
 
 

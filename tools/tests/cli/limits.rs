@@ -9,6 +9,8 @@ const LOOPS: &[(&str, &str)] = &[
     ("altran", "PROCEDURE MAIN\nL: GOTO L\nEND"),
     ("algol60", "begin L: goto L end"),
     ("rice", "print Σ_{i=0,511} Σ_{j=0,511} Σ_{k=0,511} Σ_{l=0,511} 1"),
+    ("rice-orders", "L: SCC L"),
+    ("mthat", "              ITR      0,1,$31,1;\n              COM"),
 ];
 const RECURSIONS: &[(&str, &str)] = &[
     ("apl", "∇Z←F N\nZ←1+F N\n∇\nF 1"),
