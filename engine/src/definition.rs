@@ -1,10 +1,12 @@
 //! A loaded definition, and the runs that can be made with it.
 
+use crate::run::Run;
 use coppice_base::failure::{Diagnostic, Failure};
 use coppice_base::limits::Limits;
 use coppice_base::source::Source;
 use coppice_jit::Compiled;
 use coppice_machine::language::Language;
+use coppice_machine::plain::Plain;
 use coppice_machine::session::{self, Stats};
 use coppice_machine::state::State;
 use coppice_notation::model::Model;
@@ -47,6 +49,22 @@ impl Definition {
         let mut machine = Compiled::new(State::new(self, limits, input, output));
         session::run(&mut machine, program)?;
         session::stats(&mut machine)
+    }
+
+    /// Parses a program, and gives a run that has yet to make its first step.
+    ///
+    /// It runs on the plain machine, which gives the same results as [`Definition::run`] and is much
+    /// slower. The time limit counts from now, pauses between steps included.
+    pub fn start<'a>(
+        &'a self,
+        program: &Source,
+        limits: &Limits,
+        input: &'a mut dyn BufRead,
+        output: &'a mut dyn Write,
+    ) -> Result<Run<'a>, Failure> {
+        let mut state = State::new(self, limits, input, output);
+        session::load(&mut Plain::new(&mut state), program)?;
+        Ok(Run::new(state))
     }
 
     /// The rules and the grammar. Their types are Coppice's own, and may change in any release.

@@ -30,6 +30,8 @@
 //! ```
 
 mod definition;
+mod run;
+mod view;
 
 pub use coppice_base::failure::{Cause, Diagnostic, Failure, Location, Severity};
 pub use coppice_base::limits::{Limit, Limits};
@@ -38,3 +40,5 @@ pub use coppice_base::source::Source;
 pub use coppice_machine::session::Stats;
 pub use coppice_notation::{FindBase, Folder};
 pub use definition::Definition;
+pub use run::{Event, Run};
+pub use view::TreeView;

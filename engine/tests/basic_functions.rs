@@ -20,7 +20,8 @@ fn evaluate_with(expression: &str, input: &[u8], limits: &Limits) -> Result<Stri
     let folder = Folder::new("probe", vec![Source::new("probe.lfms", &text)]);
     let definition = Definition::load(folder, &mut |_, name| Err(name.to_string())).unwrap();
     // So short a buffer splits characters and lines.
-    let (mut input, mut output) = (BufReader::with_capacity(2, input), Vec::new());
+    let mut input = BufReader::with_capacity(2, input);
+    let mut output = Vec::new();
     definition.run(&Source::new("program", ""), limits, &mut input, &mut output)?;
     Ok(String::from_utf8(output).unwrap())
 }

@@ -44,7 +44,8 @@ fn check(chapter: &str) -> String {
 /// The diagnostic, and what the program wrote.
 fn stuck_after(chapter: &str, program: &str) -> (String, String) {
     let definition = Definition::load(toy(chapter), &mut |_, _| Err(String::new())).unwrap();
-    let (program, mut output) = (Source::new("sum.toy", program), Vec::new());
+    let program = Source::new("sum.toy", program);
+    let mut output = Vec::new();
     let result = definition.run(&program, &Limits::default(), &mut &b""[..], &mut output);
     let failure = result.unwrap_err();
     assert_eq!(failure.cause(), Cause::Definition);

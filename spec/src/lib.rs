@@ -17,6 +17,31 @@
 //! assert_eq!(failure.diagnostics()[0].location.as_ref().map(|at| at.line), Some(2));
 //! # Ok::<(), coppice_engine::Failure>(())
 //! ```
+//!
+//! A run can be made step by step, too:
+//!
+//! ```
+//! use coppice_engine::{Event, Limits, Source};
+//!
+//! let imp = coppice_spec::load("imp")?;
+//! let program = Source::new("sum.imp", "print 1 + 2;");
+//! let mut input = std::io::empty();
+//! let mut output = Vec::new();
+//! let mut run = imp.start(&program, &Limits::default(), &mut input, &mut output)?;
+//! assert_eq!(run.tree().word(), Some("job"));
+//!
+//! // The columns at which productions match, step by step.
+//! let mut columns = Vec::new();
+//! let mut observer = |event: Event| {
+//!     if let Event::Matched { at, .. } = event {
+//!         columns.extend(at.location().map(|location| location.column));
+//!     }
+//! };
+//! while run.step_observed(&mut observer)? {}
+//! assert!(columns.contains(&7) && columns.contains(&11));
+//! assert_eq!(output, b"3\n");
+//! # Ok::<(), coppice_engine::Failure>(())
+//! ```
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]

@@ -74,13 +74,21 @@ fn difference(plain: &str, compiled: &str) -> String {
     format!("   plain: {}\ncompiled: {}", excerpt(plain), excerpt(compiled))
 }
 
+/// A limit's notes name the calls under way, and the compiled machine writes small ones out.
+fn described(mut failure: coppice_engine::Failure) -> String {
+    if failure.limit().is_some() {
+        failure.first_mut().notes.retain(|note| note.location.is_some());
+    }
+    failure.to_string()
+}
+
 fn finish(machine: &mut dyn Machine, program: &Source) -> Outcome {
     let failure = session::run(machine, program).err();
     let state = machine.state();
     let is_whole =
         failure.as_ref().is_none_or(|failure| matches!(failure.limit(), Some(Limit::Steps(_))));
     Outcome {
-        failure: failure.map(|failure| failure.to_string()),
+        failure: failure.map(described),
         output: String::new(),
         steps: state.meter.steps,
         counters: state.counters.clone(),

@@ -6,11 +6,13 @@ use std::f64::consts::LOG10_2;
 /// A result, or the limit that was reached.
 pub type Limited<T> = Result<T, Limit>;
 
+/// What one operation may spend: time, digits and memory.
 pub struct Budget<'a> {
     meter: &'a mut Meter,
 }
 
 impl Budget<'_> {
+    /// What a run's meter allows.
     pub fn new(meter: &mut Meter) -> Budget<'_> {
         Budget { meter }
     }
@@ -30,6 +32,7 @@ impl Budget<'_> {
         Ok(())
     }
 
+    /// Refuses a result that would take this much memory.
     pub fn allow_bytes(&self, bytes: f64) -> Limited<()> {
         self.meter.reserve(bytes as u64)
     }

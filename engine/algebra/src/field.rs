@@ -5,19 +5,19 @@ use super::monomial::Monomial;
 use dashu_int::IBig;
 
 #[derive(Clone, Copy)]
-pub struct Field {
+pub struct PrimeField {
     pub prime: u64,
 }
 
-impl Field {
-    pub const LARGEST: Field = Field { prime: (1 << 31) - 1 };
+impl PrimeField {
+    pub const LARGEST: PrimeField = PrimeField { prime: (1 << 31) - 1 };
 
     /// The largest, then the others in turn.
-    pub fn all() -> impl Iterator<Item = Field> {
+    pub fn all() -> impl Iterator<Item = PrimeField> {
         let is_prime =
             |n: &u64| (3..=n.isqrt()).step_by(2).all(|divisor| !n.is_multiple_of(divisor));
-        let others = (3..Field::LARGEST.prime - 1).rev().step_by(2).filter(is_prime);
-        std::iter::once(Field::LARGEST).chain(others.map(|prime| Field { prime }))
+        let others = (3..PrimeField::LARGEST.prime - 1).rev().step_by(2).filter(is_prime);
+        std::iter::once(PrimeField::LARGEST).chain(others.map(|prime| PrimeField { prime }))
     }
 
     #[inline]
@@ -41,7 +41,8 @@ impl Field {
             if exponent & 1 == 1 {
                 power = self.times(power, base);
             }
-            (base, exponent) = (self.times(base, base), exponent >> 1);
+            base = self.times(base, base);
+            exponent = exponent >> 1;
         }
         power
     }
@@ -109,10 +110,13 @@ impl Field {
             }
         }
         nodes.iter().map(move |&node| {
-            let (mut quotient, mut carried, mut value) = (vec![0; nodes.len()], 0, 0);
+            let mut quotient = vec![0; nodes.len()];
+            let mut carried = 0;
+            let mut value = 0;
             for k in (0..nodes.len()).rev() {
                 carried = self.add_times(product[k + 1], carried, node);
-                (quotient[k], value) = (carried, self.add_times(carried, value, node));
+                quotient[k] = carried;
+                value = self.add_times(carried, value, node);
             }
             let scale = self.inverse(value);
             quotient.into_iter().map(|coefficient| self.times(coefficient, scale)).collect()

@@ -24,12 +24,14 @@ pub fn gcd(a: &Polynomial, b: &Polynomial, budget: &mut Budget) -> Limited<Polyn
     if a.is_one() || b.is_one() {
         return Ok(Polynomial::one());
     }
-    let (first, second) = (common_term(a.terms()), common_term(b.terms()));
+    let first = common_term(a.terms());
+    let second = common_term(b.terms());
     let common = Polynomial::from(common_term(&[first.clone(), second.clone()]));
     if a.terms().len() == 1 || b.terms().len() == 1 {
         return Ok(common);
     }
-    let (a, b) = (quotient(a, &first.into(), budget)?, quotient(b, &second.into(), budget)?);
+    let a = quotient(a, &first.into(), budget)?;
+    let b = quotient(b, &second.into(), budget)?;
     positive(deep(|| of_primitives(&a, &b, budget))?).multiply(&common, budget)
 }
 
@@ -40,7 +42,8 @@ pub fn cancel(
     budget: &mut Budget,
 ) -> Limited<(Polynomial, Polynomial, Polynomial)> {
     let common = gcd(a, b, budget)?;
-    let (a, b) = (quotient(a, &common, budget)?, quotient(b, &common, budget)?);
+    let a = quotient(a, &common, budget)?;
+    let b = quotient(b, &common, budget)?;
     Ok((common, a, b))
 }
 
@@ -61,19 +64,22 @@ fn quotient(
 
 /// The greatest term that divides all of these, of which there is at least one.
 fn common_term(terms: &[Term]) -> Term {
-    let (mut monomial, mut content) = (terms[0].0.clone(), UBig::ZERO);
+    let mut monomial = terms[0].0.clone();
+    let mut content = UBig::ZERO;
     for term in terms.iter().rev() {
         if content.is_one() && monomial.is_one() {
             break;
         }
-        (monomial, content) = (monomial.gcd(&term.0), content.gcd((&term.1).unsigned_abs()));
+        monomial = monomial.gcd(&term.0);
+        content = content.gcd((&term.1).unsigned_abs());
     }
     (monomial, content.into())
 }
 
 /// Up to sign, for polynomials that no term but a unit divides.
 fn of_primitives(a: &Polynomial, b: &Polynomial, budget: &mut Budget) -> Limited<Polynomial> {
-    let (first, second) = (a.degrees(), b.degrees());
+    let first = a.degrees();
+    let second = b.degrees();
     let either = first.times(&second);
     let occurring = || (0..either.exponents().len()).filter(|&k| either.exponent(k) > 0);
     let bounds = (0..either.exponents().len()).map(|k| degree_bound(a, b, k, budget));
@@ -101,8 +107,9 @@ fn of_primitives(a: &Polynomial, b: &Polynomial, budget: &mut Budget) -> Limited
     by_remainders(a, b, main, budget)
 }
 
+/// The degree in one indeterminate, and the coefficient of that power; for zero, both are zero.
 fn leading(whole: &Polynomial, k: usize) -> (u32, Polynomial) {
-    whole.coefficients(k).pop_last().unwrap_or_default()
+    whole.coefficients(k).pop_last().unwrap_or((0, Polynomial::default()))
 }
 
 fn primitive(whole: &Polynomial, k: usize, budget: &mut Budget) -> Limited<Polynomial> {
@@ -178,7 +185,8 @@ fn heuristic(a: &Polynomial, b: &Polynomial, budget: &mut Budget) -> Limited<Opt
 
 fn evaluate(whole: &Polynomial, k: usize, at: &UBig, budget: &mut Budget) -> Limited<Polynomial> {
     let mut sum = Polynomial::default();
-    let (mut power, mut reached) = (IBig::ONE, 0);
+    let mut power = IBig::ONE;
+    let mut reached = 0;
     for (exponent, coefficient) in whole.coefficients(k) {
         power *= at.pow((exponent - reached) as usize);
         reached = exponent;
@@ -196,15 +204,18 @@ fn read_digits(
     radix: &UBig,
     budget: &mut Budget,
 ) -> Limited<Polynomial> {
-    let (half, radix) = (radix.as_ibig() >> 1, radix.as_ibig());
+    let half = radix.as_ibig() >> 1;
+    let radix = radix.as_ibig();
     let mut terms = Vec::new();
     for (monomial, coefficient) in image.terms() {
-        let (mut rest, mut exponent) = (coefficient.clone(), 0);
+        let mut rest = coefficient.clone();
+        let mut exponent = 0;
         while !rest.is_zero() {
             budget.spend(1 + rest.bit_len() / 64)?;
             let (higher, digit) = (rest + &half).div_rem_euclid(radix);
             terms.push((monomial.with_exponent(k, exponent), IBig::from(digit) - &half));
-            (rest, exponent) = (higher, exponent + 1);
+            rest = higher;
+            exponent = exponent + 1;
         }
     }
     Ok(terms.into_iter().collect())
@@ -218,10 +229,12 @@ pub(super) fn by_remainders(
     budget: &mut Budget,
 ) -> Limited<Polynomial> {
     let common = content(&[a, b], k, budget)?;
-    let (mut a, mut b) = (primitive(a, k, budget)?, primitive(b, k, budget)?);
+    let mut a = primitive(a, k, budget)?;
+    let mut b = primitive(b, k, budget)?;
     while !b.is_zero() {
         let remainder = primitive(&pseudo_remainder(a, &b, k, budget)?, k, budget)?;
-        (a, b) = (b, remainder);
+        a = b;
+        b = remainder;
     }
     positive(a).multiply(&common, budget)
 }

@@ -42,18 +42,22 @@ impl From<RBig> for Algebraic {
 }
 
 impl Algebraic {
+    /// Its numerator.
     pub fn numerator(&self) -> &Polynomial {
         &self.numerator
     }
 
+    /// Its denominator.
     pub fn denominator(&self) -> &Polynomial {
         &self.denominator
     }
 
+    /// Its numerator, if the denominator is one.
     pub fn as_polynomial(&self) -> Option<&Polynomial> {
         self.denominator.is_one().then_some(&self.numerator)
     }
 
+    /// Its value, if it has no indeterminate.
     pub fn as_constant(&self) -> Option<RBig> {
         Some(RBig::from_parts_signed(
             self.numerator.as_constant()?,
@@ -61,6 +65,7 @@ impl Algebraic {
         ))
     }
 
+    /// Its negative.
     pub fn negated(&self) -> Algebraic {
         let Algebraic { numerator, denominator } = self.clone();
         Algebraic { numerator: numerator.negated(), denominator }
@@ -70,7 +75,8 @@ impl Algebraic {
     pub fn inverse(&self) -> Option<Algebraic> {
         let Algebraic { numerator: mut denominator, denominator: mut numerator } = self.clone();
         if denominator.is_negative() {
-            (numerator, denominator) = (numerator.negated(), denominator.negated());
+            numerator = numerator.negated();
+            denominator = denominator.negated();
         }
         (!denominator.is_zero()).then_some(Algebraic { numerator, denominator })
     }
@@ -91,6 +97,7 @@ impl Algebraic {
         Ok(Algebraic { numerator, denominator })
     }
 
+    /// The product. Each numerator is cancelled against the other's denominator first.
     pub fn multiply(&self, other: &Algebraic, budget: &mut Budget) -> Limited<Algebraic> {
         if let (Some(a), Some(b)) = (self.as_polynomial(), other.as_polynomial()) {
             return Ok(a.multiply(b, budget)?.into());
@@ -100,6 +107,7 @@ impl Algebraic {
         Ok(Algebraic { numerator: a.multiply(&c, budget)?, denominator: b.multiply(&d, budget)? })
     }
 
+    /// A power, which is in lowest terms already.
     pub fn power(&self, exponent: u64, budget: &mut Budget) -> Limited<Algebraic> {
         Ok(Algebraic {
             numerator: self.numerator.power(exponent, budget)?,

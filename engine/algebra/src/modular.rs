@@ -2,7 +2,7 @@
 //! guess at the whole of it by the sparse interpolation of Zippel (1979).
 
 use super::budget::{Budget, Limited};
-use super::field::Field;
+use super::field::PrimeField;
 use super::monomial::Monomial;
 use super::polynomial::Polynomial;
 use dashu_int::IBig;
@@ -15,38 +15,39 @@ pub const MOST_DEGREE: u32 = 1 << 14;
 ///
 /// A common divisor's image divides both images, and keeps its degree if theirs do.
 pub fn degree_bound(a: &Polynomial, b: &Polynomial, k: usize, budget: &mut Budget) -> Limited<u32> {
-    let (first, second) = (a.degree(k), b.degree(k));
+    let first = a.degree(k);
+    let second = b.degree(k);
     let trivial = first.min(second);
     if trivial == 0 || first.max(second) > MOST_DEGREE {
         return Ok(trivial);
     }
-    let field = Field::LARGEST;
-    let image = |whole| Images::new(whole, k, field, |k| field.point(k), |_| 1).advance();
+    let field = PrimeField::LARGEST;
+    let image = |whole| ImageSeries::new(whole, k, field, |k| field.point(k), |_| 1).advance();
     Ok(field.gcd(image(a), image(b), budget)?.map_or(trivial, |common| common.len() as u32 - 1))
 }
 
 /// A polynomial in its main indeterminate, with the others at points in geometric progression.
-struct Images {
-    field: Field,
+struct ImageSeries {
+    field: PrimeField,
     degree: usize,
     /// The power of the main indeterminate, the value at the next point, and its ratio.
     terms: Vec<(usize, u64, u64)>,
 }
 
-impl Images {
+impl ImageSeries {
     fn new(
         whole: &Polynomial,
         main: usize,
-        field: Field,
+        field: PrimeField,
         start: impl Fn(usize) -> u64,
         ratio: impl Fn(usize) -> u64,
-    ) -> Images {
+    ) -> ImageSeries {
         let terms = whole.terms().iter().map(|(monomial, coefficient)| {
             let rest = monomial.with_exponent(main, 0);
             let value = field.times(field.residue(coefficient), field.value(&rest, &start));
             (monomial.exponent(main) as usize, value, field.value(&rest, &ratio))
         });
-        Images { field, degree: whole.degree(main) as usize, terms: terms.collect() }
+        ImageSeries { field, degree: whole.degree(main) as usize, terms: terms.collect() }
     }
 
     fn advance(&mut self) -> Vec<u64> {
@@ -77,13 +78,15 @@ type Image = BTreeMap<Monomial, u64>;
 impl Interpolation<'_> {
     /// Joins the images for one prime after another, until a further one changes nothing.
     pub fn guess(&self, most_primes: usize, budget: &mut Budget) -> Limited<Option<Polynomial>> {
-        let (mut known, mut modulus) = (BTreeMap::<Monomial, IBig>::new(), IBig::ONE);
-        for field in Field::all().take(most_primes) {
+        let mut known = BTreeMap::<Monomial, IBig>::new();
+        let mut modulus = IBig::ONE;
+        for field in PrimeField::all().take(most_primes) {
             let Some(image) = self.image(field, budget)? else { return Ok(None) };
             for monomial in image.keys() {
                 known.entry(monomial.clone()).or_default();
             }
-            let (inverse, mut is_settled) = (field.inverse(field.residue(&modulus)), true);
+            let inverse = field.inverse(field.residue(&modulus));
+            let mut is_settled = true;
             for (monomial, coefficient) in &mut known {
                 let wanted = image.get(monomial).copied().unwrap_or(0);
                 let digit = field.times(field.minus(wanted, field.residue(coefficient)), inverse);
@@ -100,7 +103,7 @@ impl Interpolation<'_> {
     }
 
     /// Frees one indeterminate at a time. A monomial absent at one point is taken to be so at all.
-    fn image(&self, field: Field, budget: &mut Budget) -> Limited<Option<Image>> {
+    fn image(&self, field: PrimeField, budget: &mut Budget) -> Limited<Option<Image>> {
         let powers = 0..=self.bounds.exponent(self.main);
         let mut image: Image =
             powers.map(|power| (Monomial::default().with_exponent(self.main, power), 0)).collect();
@@ -143,7 +146,7 @@ impl Interpolation<'_> {
         skeleton: &Skeleton,
         k: usize,
         node: u64,
-        field: Field,
+        field: PrimeField,
         budget: &mut Budget,
     ) -> Limited<Option<Image>> {
         let ratio = |j| if j < k { field.point(1 << 16 | j) } else { 1 };
@@ -156,8 +159,8 @@ impl Interpolation<'_> {
                 field.point(j)
             }
         };
-        let images =
-            [self.a, self.b, self.lead].map(|p| Images::new(p, self.main, field, start, ratio));
+        let images = [self.a, self.b, self.lead]
+            .map(|p| ImageSeries::new(p, self.main, field, start, ratio));
         let count = skeleton.iter().map(Vec::len).max().unwrap_or(0);
         let Some(samples) = sample(images, count, skeleton.len(), budget)? else { return Ok(None) };
         let mut image = Image::new();
@@ -177,12 +180,13 @@ impl Interpolation<'_> {
 
 /// The scaled divisor at each of the next points, if it has this many coefficients at all of them.
 fn sample(
-    [mut a, mut b, mut lead]: [Images; 3],
+    [mut a, mut b, mut lead]: [ImageSeries; 3],
     count: usize,
     length: usize,
     budget: &mut Budget,
 ) -> Limited<Option<Vec<Vec<u64>>>> {
-    let (field, mut samples) = (a.field, Vec::new());
+    let field = a.field;
+    let mut samples = Vec::new();
     for _ in 0..count {
         budget.spend(a.terms.len() + b.terms.len())?;
         let common = field.gcd(a.advance(), b.advance(), budget)?;

@@ -13,7 +13,7 @@ pub type Term = (Monomial, IBig);
 /// Two exponents up to this can be added without overflow.
 const MOST_EXPONENT: u64 = i32::MAX as u64;
 
-/// Its terms descend, and no coefficient is zero.
+/// A polynomial in several indeterminates. Its terms descend, and no coefficient is zero.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Polynomial(Vec<Term>);
 
@@ -39,31 +39,37 @@ impl FromIterator<Term> for Polynomial {
 }
 
 impl Polynomial {
+    /// The constant 1.
     pub fn one() -> Polynomial {
         IBig::ONE.into()
     }
 
+    /// The `k`th indeterminate.
     pub fn indeterminate(k: usize) -> Polynomial {
         (Monomial::default().with_exponent(k, 1), IBig::ONE).into()
     }
 
+    /// Its terms, the leading one first.
     pub fn terms(&self) -> &[Term] {
         &self.0
     }
 
+    /// Whether it is 0.
     pub fn is_zero(&self) -> bool {
         self.0.is_empty()
     }
 
+    /// Whether it is 1.
     pub fn is_one(&self) -> bool {
         matches!(&self.0[..], [(monomial, coefficient)] if monomial.is_one() && coefficient.is_one())
     }
 
-    /// Whether its leading coefficient is.
+    /// Whether its leading coefficient is negative.
     pub fn is_negative(&self) -> bool {
         self.0.first().is_some_and(|term| term.1.sign() == Sign::Negative)
     }
 
+    /// Its value, if it has no indeterminate.
     pub fn as_constant(&self) -> Option<IBig> {
         match self.0.first() {
             None => Some(IBig::ZERO),
@@ -71,6 +77,7 @@ impl Polynomial {
         }
     }
 
+    /// The highest power of an indeterminate in it.
     pub fn degree(&self, indeterminate: usize) -> u32 {
         self.0.iter().map(|term| term.0.exponent(indeterminate)).max().unwrap_or(0)
     }
@@ -81,6 +88,7 @@ impl Polynomial {
         (0..width).map(|k| self.degree(k)).collect()
     }
 
+    /// The greatest magnitude of a coefficient.
     pub fn height(&self) -> UBig {
         self.0.iter().map(|term| (&term.1).unsigned_abs()).max().unwrap_or(UBig::ZERO)
     }
@@ -100,13 +108,16 @@ impl Polynomial {
         coefficients
     }
 
+    /// Its negative.
     pub fn negated(mut self) -> Polynomial {
         self.0.iter_mut().for_each(|term| term.1 *= Sign::Negative);
         self
     }
 
+    /// The sum, by merging the terms.
     pub fn add(&self, other: &Polynomial) -> Polynomial {
-        let (mut left, mut right) = (&self.0[..], &other.0[..]);
+        let mut left = &self.0[..];
+        let mut right = &other.0[..];
         let mut sum = Vec::with_capacity(left.len() + right.len());
         while let ([a, left_rest @ ..], [b, right_rest @ ..]) = (left, right) {
             let order = a.0.cmp(&b.0);
@@ -123,6 +134,7 @@ impl Polynomial {
         Polynomial(sum)
     }
 
+    /// The product.
     pub fn multiply(&self, other: &Polynomial, budget: &mut Budget) -> Limited<Polynomial> {
         let (short, long) =
             if self.0.len() < other.0.len() { (self, other) } else { (other, self) };
@@ -148,6 +160,7 @@ impl Polynomial {
         Ok(sums.into_iter().collect())
     }
 
+    /// A power.
     pub fn power(&self, exponent: u64, budget: &mut Budget) -> Limited<Polynomial> {
         allow_degrees(&self.degrees(), exponent)?;
         // No power has a smaller Euclidean norm than that power of an outer coefficient.

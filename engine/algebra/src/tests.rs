@@ -35,7 +35,8 @@ fn quotient() -> impl Strategy<Value = (Algebraic, Polynomial, Polynomial)> {
             .prop_map(|(k, c)| Polynomial::indeterminate(k).add(&IBig::from(c).into()))
     };
     (part(), shared(), part(), shared()).prop_filter_map("a zero divisor", |(a, b, c, d)| {
-        let (above, below) = (times(&a, &b), times(&c, &d));
+        let above = times(&a, &b);
+        let below = times(&c, &d);
         let inverse = Algebraic::from(below.clone()).inverse()?;
         let whole = unlimited(|budget| Algebraic::from(above.clone()).multiply(&inverse, budget));
         Some((whole, above, below))
@@ -93,7 +94,8 @@ proptest! {
         a in polynomial(5, 6), b in polynomial(5, 6), common in polynomial(4, 6),
     ) {
         prop_assume!(!common.is_zero() && !a.is_zero());
-        let (a, b) = (times(&a, &common), times(&b, &common));
+        let a = times(&a, &common);
+        let b = times(&b, &common);
         let (greatest, a_rest, b_rest) = unlimited(|budget| cancel(&a, &b, budget));
         prop_assert_eq!((times(&greatest, &a_rest), times(&greatest, &b_rest)), (a, b));
         let rest = unlimited(|budget| greatest.divide(&common, budget));
@@ -106,7 +108,8 @@ proptest! {
         a in polynomial(4, 3), b in polynomial(4, 3), common in polynomial(3, 3), main in 0..3usize,
     ) {
         prop_assume!(!common.is_zero() && !a.is_zero());
-        let (a, b) = (times(&a, &common), times(&b, &common));
+        let a = times(&a, &common);
+        let b = times(&b, &common);
         let by_euclid = unlimited(|budget| by_remainders(&a, &b, main, budget));
         prop_assert_eq!(unlimited(|budget| gcd(&a, &b, budget)), by_euclid.clone());
         if !b.is_zero() {

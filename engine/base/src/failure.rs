@@ -191,7 +191,8 @@ impl fmt::Display for Location {
             shown.iter().skip(skip).take(take).map(|c| c.width().unwrap_or(0)).sum()
         };
         let before = self.column - 1 - first;
-        let (indent, carets) = (columns(0, before), columns(before, self.width).max(1));
+        let indent = columns(0, before);
+        let carets = columns(before, self.width).max(1);
         let gutter = " ".repeat(self.line.to_string().len());
         writeln!(f, "{gutter}--> {}:{}:{}", self.file, self.line, self.column)?;
         writeln!(f, "{} | {}", self.line, shown.iter().collect::<String>().trim_end())?;

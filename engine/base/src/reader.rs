@@ -83,7 +83,7 @@ impl Reader {
 /// Says which file could not be read, and why.
 pub fn unreadable(name: &str, error: &io::Error) -> Failure {
     let why = error.to_string();
-    let why = why.split(" (os error").next().unwrap_or_default();
+    let why = why.split_once(" (os error").map_or(why.as_str(), |(words, _)| words);
     Failure::at(Cause::Io(error.kind()), format!("cannot read {name}: {why}"), None)
 }
 
@@ -142,7 +142,7 @@ impl Lines {
     }
 }
 
-enum Mode {
+enum Phase {
     Start,
     /// UTF-8 so far; `proven` once it has held more than ASCII.
     Utf8 {
@@ -154,7 +154,7 @@ enum Mode {
 
 struct Decoding {
     fallback: Option<&'static Encoding>,
-    mode: Mode,
+    phase: Phase,
     /// The start of a character, or of a byte-order mark, whose end has not arrived.
     pending: Vec<u8>,
     lines: Lines,
@@ -162,7 +162,7 @@ struct Decoding {
 
 impl Decoding {
     fn new(fallback: Option<&'static Encoding>) -> Decoding {
-        Decoding { fallback, mode: Mode::Start, pending: Vec::new(), lines: Lines::default() }
+        Decoding { fallback, phase: Phase::Start, pending: Vec::new(), lines: Lines::default() }
     }
 
     fn feed(&mut self, bytes: &[u8], last: bool) -> io::Result<()> {
@@ -176,25 +176,25 @@ impl Decoding {
     }
 
     fn decode(&mut self, bytes: &[u8], last: bool) -> io::Result<()> {
-        match &mut self.mode {
-            Mode::Start if !last && bytes.len() < 2 && !matches!(bytes, b"\n" | b"\r") => {
+        match &mut self.phase {
+            Phase::Start if !last && bytes.len() < 2 && !matches!(bytes, b"\n" | b"\r") => {
                 self.pending = bytes.to_vec();
                 Ok(())
             }
-            Mode::Start => {
-                self.mode = self.sniff(bytes)?;
+            Phase::Start => {
+                self.phase = self.sniff(bytes)?;
                 self.decode(bytes, last)
             }
-            Mode::Utf8 { proven } => {
+            Phase::Utf8 { proven } => {
                 let proven = *proven;
                 self.decode_utf8(bytes, last, proven)
             }
-            Mode::CodePage => bytes.iter().try_for_each(|&byte| self.decode_byte(byte)),
-            Mode::Known(decoder) => decode_known(decoder, bytes, last, &mut self.lines),
+            Phase::CodePage => bytes.iter().try_for_each(|&byte| self.decode_byte(byte)),
+            Phase::Known(decoder) => decode_known(decoder, bytes, last, &mut self.lines),
         }
     }
 
-    fn sniff(&self, bytes: &[u8]) -> io::Result<Mode> {
+    fn sniff(&self, bytes: &[u8]) -> io::Result<Phase> {
         if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
             return Err(self.lines.fault("is in UTF-32; save the file as UTF-8".to_string()));
         }
@@ -205,24 +205,25 @@ impl Decoding {
             other => broken().then_some(other),
         };
         Ok(match marked.or_else(|| unmarked_utf16(bytes)).or_else(named) {
-            Some(encoding) => Mode::Known(encoding.new_decoder_without_bom_handling()),
-            None => Mode::Utf8 { proven: false },
+            Some(encoding) => Phase::Known(encoding.new_decoder_without_bom_handling()),
+            None => Phase::Utf8 { proven: false },
         })
     }
 
     fn decode_utf8(&mut self, bytes: &[u8], last: bool, proven: bool) -> io::Result<()> {
         let valid = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
         self.lines.extend(valid);
-        let (rest, proven) = (&bytes[valid.len()..], proven || !valid.is_ascii());
-        self.mode = Mode::Utf8 { proven };
+        let rest = &bytes[valid.len()..];
+        let proven = proven || !valid.is_ascii();
+        self.phase = Phase::Utf8 { proven };
         let Err(error) = std::str::from_utf8(rest) else { return Ok(()) };
         if error.error_len().is_none() && !last {
             self.pending = rest.to_vec();
             return Ok(());
         }
-        self.mode = match self.fallback.or(proven.then_some(UTF_8)) {
-            Some(encoding) => Mode::Known(encoding.new_decoder_without_bom_handling()),
-            None => Mode::CodePage,
+        self.phase = match self.fallback.or(proven.then_some(UTF_8)) {
+            Some(encoding) => Phase::Known(encoding.new_decoder_without_bom_handling()),
+            None => Phase::CodePage,
         };
         self.decode(rest, last)
     }
@@ -245,7 +246,9 @@ impl Decoding {
 /// UTF-16 shows itself by the zero half of each ASCII character, which is always on one side.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let zeros = |side: usize| bytes.chunks_exact(2).take(512).filter(|u| u[side] == 0).count();
-    let (even, odd, units) = (zeros(0), zeros(1), (bytes.len() / 2).min(512));
+    let even = zeros(0);
+    let odd = zeros(1);
+    let units = (bytes.len() / 2).min(512);
     let found = if odd > even { UTF_16LE } else { UTF_16BE };
     // Narrow text may hold zeros too, but not beside its line ends.
     let line_end: &[u8] = if odd > even { b"\n\0" } else { b"\0\n" };
@@ -261,7 +264,7 @@ fn decode_known(
     lines: &mut Lines,
 ) -> io::Result<()> {
     let room = decoder.max_utf8_buffer_length_without_replacement(bytes.len());
-    let mut text = String::with_capacity(room.unwrap_or_default());
+    let mut text = String::with_capacity(room.ok_or(ErrorKind::OutOfMemory)?);
     let (result, _) = decoder.decode_to_string_without_replacement(bytes, &mut text, last);
     lines.extend(&text);
     if result == DecoderResult::InputEmpty {
@@ -293,7 +296,8 @@ impl<R: Read> BufRead for Stream<R> {
             let mut chunk = vec![0; CHUNK];
             let count = self.from.read(&mut chunk)?;
             self.decoding.lines.text.clear();
-            (self.used, self.ended) = (0, count == 0);
+            self.used = 0;
+            self.ended = count == 0;
             self.fault =
                 self.decoding.feed(&chunk[..count], self.ended).err().map(|e| e.to_string());
             if count == CHUNK && self.decoding.lines.text.is_empty() {

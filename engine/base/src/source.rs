@@ -57,16 +57,21 @@ impl Source {
 /// A stretch of one of several sources: of `Model::files`, or of `Places::sources`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Span {
+    /// The source's position in its list.
     pub file: u32,
+    /// The first byte.
     pub start: u32,
+    /// The byte after the last.
     pub end: u32,
 }
 
 impl Span {
+    /// Its bytes.
     pub fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
 
+    /// From its start to the end of a later span.
     pub fn to(self, last: Span) -> Span {
         Span { end: last.end, ..self }
     }
@@ -77,18 +82,21 @@ impl Span {
 pub struct Place(pub u32);
 
 impl Place {
+    /// The place of a tree that stood nowhere.
     pub const NONE: Place = Place(0);
 }
 
 /// The sources that a run has read, and the stretches of them that its trees came from.
 #[derive(Clone, Debug, Default)]
 pub struct Places {
+    /// In the order in which they were read.
     pub sources: Vec<Source>,
     spans: Vec<Span>,
     interned: FxHashMap<Span, Place>,
 }
 
 impl Places {
+    /// Adds a source, and gives its position.
     pub fn add_source(&mut self, source: &Source) -> u32 {
         self.sources.push(source.clone());
         self.sources.len() as u32 - 1
@@ -104,6 +112,7 @@ impl Places {
         }
     }
 
+    /// The place for a span.
     pub fn add(&mut self, span: Span) -> Place {
         if self.spans.last() != Some(&span) {
             self.spans.push(span);
@@ -120,14 +129,17 @@ impl Places {
         })
     }
 
+    /// The span of a place; `Place::NONE` has none.
     pub fn span(&self, place: Place) -> Option<Span> {
         self.spans.get((place.0 as usize).checked_sub(1)?).copied()
     }
 
+    /// The line on which a place starts.
     pub fn line(&self, place: Place) -> Option<usize> {
         self.span(place).map(|span| self.sources[span.file as usize].line(span.start as usize))
     }
 
+    /// A place as a message shows it.
     pub fn locate(&self, place: Place) -> Option<Location> {
         self.span(place).map(|span| self.sources[span.file as usize].locate(span.range()))
     }

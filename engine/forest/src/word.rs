@@ -123,8 +123,10 @@ fn intern(spellings: &mut Arc<Spellings>, text: &str) -> u32 {
 pub struct Control(u16);
 
 impl Control {
+    /// What a node with no control word has.
     pub const NONE: Control = Control(0);
 
+    /// The word at a position in `Model::controls`.
     pub fn new(index: usize, active: bool) -> Control {
         Control((index as u16 + 1) << 1 | u16::from(active))
     }
@@ -135,6 +137,7 @@ impl Control {
         self.0 & 1 != 0
     }
 
+    /// A small number that no other control word has.
     #[inline]
     pub fn id(self) -> u16 {
         self.0

@@ -5,10 +5,11 @@ use super::flat::{Flat, Sym, Terminals};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
+/// A state, numbered in the order in which they were made.
 pub type StateId = u32;
 
 #[derive(Clone, Copy, Debug)]
-pub enum Action {
+pub(crate) enum ParseAction {
     Error,
     Shift(StateId),
     Reduce(u32),
@@ -17,20 +18,21 @@ pub enum Action {
 }
 
 /// More than one thing to do.
-pub struct Fork {
+pub(crate) struct Fork {
     pub shift: Option<StateId>,
     pub reductions: Vec<u32>,
 }
 
+/// A rule that has been read up to `dot`, and the terminals that may follow it.
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct Item {
+struct LrItem {
     rule: usize,
     dot: usize,
     ahead: Terminals,
 }
 
 struct ItemSet {
-    kernel: Arc<[Item]>,
+    kernel: Arc<[LrItem]>,
     /// The nonterminals that may start here, in order, each with what may follow it.
     predicted: Vec<(Sym, Terminals)>,
 }
@@ -42,13 +44,14 @@ struct Corner {
     may_end: bool,
 }
 
+/// The states and actions that have been needed so far.
 pub struct Automaton {
     sets: Vec<ItemSet>,
-    ids: FxHashMap<Arc<[Item]>, StateId>,
+    ids: FxHashMap<Arc<[LrItem]>, StateId>,
     /// A row of packed actions for each state; 0 where none has been asked for.
     table: Vec<u32>,
     width: usize,
-    pub forks: Vec<Fork>,
+    pub(crate) forks: Vec<Fork>,
     /// For each state, whether entering it opens a level of nesting.
     pub opens: Vec<bool>,
     starts: Vec<Option<StateId>>,
@@ -60,32 +63,34 @@ pub struct Automaton {
     cyclic: Vec<Sym>,
 }
 
-impl Action {
+impl ParseAction {
     fn pack(self) -> u32 {
         match self {
-            Action::Error => 4,
-            Action::Shift(state) => state << 2 | 1,
-            Action::Reduce(rule) => rule << 2 | 2,
-            Action::Fork(fork) => fork << 2 | 3,
+            ParseAction::Error => 4,
+            ParseAction::Shift(state) => state << 2 | 1,
+            ParseAction::Reduce(rule) => rule << 2 | 2,
+            ParseAction::Fork(fork) => fork << 2 | 3,
         }
     }
 
     #[inline]
-    fn unpack(cell: u32) -> Action {
+    fn unpack(cell: u32) -> ParseAction {
         match cell & 3 {
-            0 => Action::Error,
-            1 => Action::Shift(cell >> 2),
-            2 => Action::Reduce(cell >> 2),
-            _ => Action::Fork(cell >> 2),
+            0 => ParseAction::Error,
+            1 => ParseAction::Shift(cell >> 2),
+            2 => ParseAction::Reduce(cell >> 2),
+            _ => ParseAction::Fork(cell >> 2),
         }
     }
 }
 
 impl Automaton {
+    /// An automaton with no states yet.
     pub fn new(flat: &Flat) -> Automaton {
         let width = flat.symbols();
         let mut corners: Vec<Vec<Corner>> = (0..width).map(|_| Vec::new()).collect();
-        let (mut started, mut empty_rules) = (vec![Vec::new(); width], Vec::new());
+        let mut started = vec![Vec::new(); width];
+        let mut empty_rules = Vec::new();
         for (index, rule) in flat.useful_rules() {
             let Some((&symbol, rest)) = rule.right.split_first() else {
                 empty_rules.push(index);
@@ -98,17 +103,16 @@ impl Automaton {
                 corners[rule.left].push(Corner { symbol, ahead, may_end });
             }
         }
-        let (sets, ids, table, forks, opens) = Default::default();
         let rules = flat.rules.iter().zip(flat.cyclic_rules());
         let cyclic = rules.filter(|rule| rule.1).map(|rule| rule.0.left).collect();
         let starts = vec![None; flat.goals.len()];
         Automaton {
-            sets,
-            ids,
-            table,
+            sets: Vec::new(),
+            ids: FxHashMap::default(),
+            table: Vec::new(),
             width,
-            forks,
-            opens,
+            forks: Vec::new(),
+            opens: Vec::new(),
             starts,
             corners,
             started,
@@ -120,17 +124,17 @@ impl Automaton {
     /// The state in which a whole text is to be read as a written nonterminal.
     pub fn start(&mut self, flat: &Flat, nonterminal: usize) -> StateId {
         let state = self.starts[nonterminal].unwrap_or_else(|| {
-            let goal = Item { rule: flat.goals[nonterminal], dot: 0, ahead: flat.no_terminals() };
+            let goal = LrItem { rule: flat.goals[nonterminal], dot: 0, ahead: flat.no_terminals() };
             self.intern(flat, vec![goal])
         });
         *self.starts[nonterminal].insert(state)
     }
 
     #[inline]
-    pub fn action(&mut self, flat: &Flat, state: StateId, symbol: Sym) -> Action {
+    pub(crate) fn action(&mut self, flat: &Flat, state: StateId, symbol: Sym) -> ParseAction {
         match self.table[state as usize * self.width + symbol] {
             0 => self.decide(flat, state, symbol),
-            cell => Action::unpack(cell),
+            cell => ParseAction::unpack(cell),
         }
     }
 
@@ -138,7 +142,7 @@ impl Automaton {
     #[inline]
     pub fn goto(&mut self, flat: &Flat, state: StateId, nonterminal: Sym) -> StateId {
         match self.action(flat, state, nonterminal) {
-            Action::Shift(next) => next,
+            ParseAction::Shift(next) => next,
             _ => unreachable!("a rule is reduced only where it was predicted"),
         }
     }
@@ -162,19 +166,20 @@ impl Automaton {
     }
 
     #[cold]
-    fn decide(&mut self, flat: &Flat, state: StateId, symbol: Sym) -> Action {
+    fn decide(&mut self, flat: &Flat, state: StateId, symbol: Sym) -> ParseAction {
         let set = &self.sets[state as usize];
-        let (kernel, reductions) = (self.moved(flat, set, symbol), self.ended(flat, set, symbol));
+        let kernel = self.moved(flat, set, symbol);
+        let reductions = self.ended(flat, set, symbol);
         let shift = (!kernel.is_empty()).then(|| self.intern(flat, kernel));
         let action = match (shift, &reductions[..]) {
-            (None, []) => Action::Error,
-            (Some(next), []) => Action::Shift(next),
+            (None, []) => ParseAction::Error,
+            (Some(next), []) => ParseAction::Shift(next),
             (None, &[rule]) if !self.cyclic.contains(&flat.rules[rule as usize].left) => {
-                Action::Reduce(rule)
+                ParseAction::Reduce(rule)
             }
             _ => {
                 self.forks.push(Fork { shift, reductions });
-                Action::Fork(self.forks.len() as u32 - 1)
+                ParseAction::Fork(self.forks.len() as u32 - 1)
             }
         };
         self.table[state as usize * self.width + symbol] = action.pack();
@@ -182,21 +187,21 @@ impl Automaton {
     }
 
     /// The items of a set with their dots moved over a symbol.
-    fn moved(&self, flat: &Flat, set: &ItemSet, symbol: Sym) -> Vec<Item> {
-        let awaits = |item: &&Item| flat.rules[item.rule].right.get(item.dot) == Some(&symbol);
+    fn moved(&self, flat: &Flat, set: &ItemSet, symbol: Sym) -> Vec<LrItem> {
+        let awaits = |item: &&LrItem| flat.rules[item.rule].right.get(item.dot) == Some(&symbol);
         let old = set.kernel.iter().filter(awaits);
         let new = self.started[symbol].iter().filter_map(|&rule| {
-            Some(Item { rule, dot: 1, ahead: set.following(flat.rules[rule].left)?.clone() })
+            Some(LrItem { rule, dot: 1, ahead: set.following(flat.rules[rule].left)?.clone() })
         });
-        let mut items: Vec<Item> =
-            old.map(|item| Item { dot: item.dot + 1, ..item.clone() }).chain(new).collect();
+        let mut items: Vec<LrItem> =
+            old.map(|item| LrItem { dot: item.dot + 1, ..item.clone() }).chain(new).collect();
         items.sort_unstable_by_key(|item| (item.rule, item.dot));
         items
     }
 
     /// The rules of a set that may end before a symbol.
     fn ended(&self, flat: &Flat, set: &ItemSet, symbol: Sym) -> Vec<u32> {
-        let ends = |item: &&Item| item.dot == flat.rules[item.rule].right.len();
+        let ends = |item: &&LrItem| item.dot == flat.rules[item.rule].right.len();
         let old = set.kernel.iter().filter(ends).filter(|item| item.ahead.contains(symbol));
         let empty = self.empty_rules.iter().copied().filter(|&rule| {
             set.following(flat.rules[rule].left).is_some_and(|ahead| ahead.contains(symbol))
@@ -205,11 +210,12 @@ impl Automaton {
         ended.filter(|&rule| !flat.rules[rule].barred.contains(&symbol)).map(|r| r as u32).collect()
     }
 
-    fn intern(&mut self, flat: &Flat, kernel: Vec<Item>) -> StateId {
+    fn intern(&mut self, flat: &Flat, kernel: Vec<LrItem>) -> StateId {
         if let Some(&state) = self.ids.get(&kernel[..]) {
             return state;
         }
-        let (state, kernel) = (self.sets.len() as StateId, Arc::<[Item]>::from(kernel));
+        let state = self.sets.len() as StateId;
+        let kernel = Arc::<[LrItem]>::from(kernel);
         self.opens.push(kernel.iter().any(|item| item.opens(flat)));
         self.sets.push(ItemSet { predicted: self.predict(flat, &kernel), kernel: kernel.clone() });
         self.ids.insert(kernel, state);
@@ -217,7 +223,7 @@ impl Automaton {
         state
     }
 
-    fn predict(&self, flat: &Flat, kernel: &[Item]) -> Vec<(Sym, Terminals)> {
+    fn predict(&self, flat: &Flat, kernel: &[LrItem]) -> Vec<(Sym, Terminals)> {
         let mut predicted: Vec<(Sym, Terminals)> = Vec::new();
         let mut pending = Vec::new();
         let mut ahead = flat.no_terminals();
@@ -263,7 +269,7 @@ impl ItemSet {
     }
 }
 
-impl Item {
+impl LrItem {
     /// A construct opens at its first terminal, if a nonterminal and then another terminal are to
     /// come. A list does not nest, though it be written by right recursion.
     fn opens(&self, flat: &Flat) -> bool {

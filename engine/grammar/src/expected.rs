@@ -19,8 +19,10 @@ pub fn found(grammar: &Grammar, token: &Token, text: &str) -> String {
     }
 }
 
+/// What may come next in any of these states, in words.
 pub fn expected(grammar: &Grammar, flat: &Flat, automaton: &Automaton, from: &[StateId]) -> String {
-    let (mut next, mut awaited) = (flat.no_terminals(), Vec::new());
+    let mut next = flat.no_terminals();
+    let mut awaited = Vec::new();
     from.iter().for_each(|&state| automaton.expect(flat, state, &mut next, &mut awaited));
     drop_mistakes(flat, &mut next, &awaited);
     awaited.retain(|&symbol| !flat.is_terminal(symbol));

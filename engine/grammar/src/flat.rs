@@ -7,25 +7,34 @@ use rustc_hash::FxHashMap;
 
 /// The terminals, then the end of the text and the unknown token, then the nonterminals.
 pub type Sym = usize;
+/// A set of terminals.
 pub type Terminals = FixedBitSet;
 
 /// How a rule makes its value from those of its symbols.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Builds {
+    /// By this macro-operation.
     Tree(MacroId),
     /// The value at this position.
     Only(usize),
+    /// It is `nil`.
     Nil,
     /// Adds the last value to a run of items that is not yet a list.
     Item,
+    /// Makes a list of a run of items, or of nothing.
     List,
 }
 
+/// A context-free rule.
 #[derive(Debug)]
 pub struct FlatRule {
+    /// The nonterminal that it defines.
     pub left: Sym,
+    /// The symbols that it reads.
     pub right: Vec<Sym>,
+    /// How it makes its value.
     pub builds: Builds,
+    /// As `SyntaxRule::preference`.
     pub preference: i8,
     /// The terminals before which it may not end.
     pub barred: Vec<Sym>,
@@ -35,7 +44,9 @@ pub struct FlatRule {
     pub written: Option<usize>,
 }
 
+/// The rules, and what is known of each symbol.
 pub struct Flat {
+    /// The symbol for the end of the text.
     pub end: Sym,
     /// The rules as written come first, in their order.
     pub rules: Vec<FlatRule>,
@@ -43,8 +54,11 @@ pub struct Flat {
     pub owners: Vec<Option<usize>>,
     /// For each written nonterminal, the rule that reads it and then the end of the text.
     pub goals: Vec<usize>,
+    /// For each symbol, whether it can read any text.
     pub productive: Vec<bool>,
+    /// For each symbol, whether it can read the empty text.
     pub nullable: Vec<bool>,
+    /// For each symbol, the terminals that can start it.
     pub first: Vec<Terminals>,
 }
 
@@ -56,6 +70,7 @@ impl FlatRule {
 }
 
 impl Flat {
+    /// Writes out a grammar's lists and groups as rules.
     pub fn new(grammar: &Grammar) -> Flat {
         let end = grammar.terminals.len();
         let owners = vec![None; end + 2 + grammar.nonterminals.len()];
@@ -75,18 +90,22 @@ impl Flat {
         flat
     }
 
+    /// How many symbols there are.
     pub fn symbols(&self) -> usize {
         self.owners.len()
     }
 
+    /// The symbol for one of `Grammar::nonterminals`.
     pub fn nonterminal(&self, written: usize) -> Sym {
         self.end + 2 + written
     }
 
+    /// Whether a symbol is a terminal, the end of the text or the unknown token.
     pub fn is_terminal(&self, symbol: Sym) -> bool {
         symbol < self.end + 2
     }
 
+    /// The empty set of terminals.
     pub fn no_terminals(&self) -> Terminals {
         Terminals::with_capacity(self.end + 2)
     }
@@ -154,7 +173,8 @@ fn derivable(rules: &[FlatRule], mut known: Vec<bool>) -> Vec<bool> {
     while std::mem::take(&mut grew) {
         for rule in rules.iter().rev() {
             if !known[rule.left] && rule.right.iter().all(|&symbol| known[symbol]) {
-                (known[rule.left], grew) = (true, true);
+                known[rule.left] = true;
+                grew = true;
             }
         }
     }

@@ -6,8 +6,10 @@ use super::token::Token;
 use crate::grammar::NonterminalId;
 use std::ops::Range;
 
+/// A stretch of text that one symbol reads.
 #[derive(Clone, Debug)]
 pub struct Phrase {
+    /// That symbol.
     pub symbol: Sym,
     /// In bytes.
     pub range: Range<usize>,
@@ -48,7 +50,8 @@ impl<'f> Outline<'f> {
     }
 
     fn follow(&mut self, reading: &[u32], tokens: &[Token], file: u32) {
-        let (mut tokens, mut end) = (tokens.iter(), 0);
+        let mut tokens = tokens.iter();
+        let mut end = 0;
         for &step in reading {
             let phrase = if step != SHIFT {
                 self.reduce(&self.flat.rules[step as usize], end)

@@ -9,14 +9,15 @@ use std::cell::{OnceCell, RefCell};
 /// The most bytes that one compiled expression may take.
 const LARGEST: usize = 16 << 20;
 
-pub struct Pattern {
+/// A regular expression, with what has been compiled of it.
+pub struct TokenRegex {
     hir: Hir,
-    compiled: OnceCell<Result<Box<RefCell<Compiled>>, String>>,
+    compiled: OnceCell<Result<Box<RefCell<LazyDfa>>, String>>,
     /// For what the DFA cannot do: `\b` beside a character that is not ASCII.
     fallback: OnceCell<Option<Box<PikeVM>>>,
 }
 
-struct Compiled {
+struct LazyDfa {
     dfa: DFA,
     cache: Cache,
     /// The start state, if what precedes a match does not matter, and how often the cache had been
@@ -33,15 +34,17 @@ pub fn parse_regex(regex: &str) -> Result<Hir, String> {
     })
 }
 
-impl Pattern {
-    pub fn new(regex: &str) -> Result<Pattern, String> {
-        Ok(Pattern {
+impl TokenRegex {
+    /// Reads a regular expression, or says what is wrong with it.
+    pub fn new(regex: &str) -> Result<TokenRegex, String> {
+        Ok(TokenRegex {
             hir: parse_regex(regex)?,
             compiled: OnceCell::new(),
             fallback: OnceCell::new(),
         })
     }
 
+    /// Whether it can match the empty text.
     pub fn may_be_empty(&self) -> bool {
         self.hir.properties().minimum_len() == Some(0)
     }
@@ -69,12 +72,12 @@ impl Pattern {
     }
 
     #[cold]
-    fn compile(&self) -> Result<Box<RefCell<Compiled>>, String> {
+    fn compile(&self) -> Result<Box<RefCell<LazyDfa>>, String> {
         let nfa = self.nfa(WhichCaptures::None)?;
         let config = DFA::config().unicode_word_boundary(true).skip_cache_capacity_check(true);
         let dfa = DFA::builder().configure(config).build_from_nfa(nfa);
         let dfa = dfa.map_err(|error| error.to_string())?;
-        Ok(Box::new(RefCell::new(Compiled { cache: dfa.create_cache(), dfa, start: None })))
+        Ok(Box::new(RefCell::new(LazyDfa { cache: dfa.create_cache(), dfa, start: None })))
     }
 
     fn nfa(&self, captures: WhichCaptures) -> Result<thompson::NFA, String> {
@@ -92,7 +95,7 @@ impl Pattern {
     }
 }
 
-impl Compiled {
+impl LazyDfa {
     /// The end of the match and of what was read, or `None` if the DFA cannot tell. Tokens are
     /// short, so stepping it here costs much less than setting up one of its own searches.
     #[inline]
@@ -125,7 +128,8 @@ impl Compiled {
     }
 }
 
-pub fn first_byte(c: char) -> usize {
+/// The first byte of a character in UTF-8.
+pub(crate) fn first_byte(c: char) -> usize {
     usize::from(c.encode_utf8(&mut [0; 4]).as_bytes()[0])
 }
 

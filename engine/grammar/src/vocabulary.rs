@@ -1,16 +1,17 @@
 //! Which token rule or literal reads the text at a given point.
 
-use super::pattern::{Pattern, first_byte};
+use super::pattern::{TokenRegex, first_byte};
 use crate::grammar::{Grammar, ModeId, TerminalId, TokenRule, Yields};
 use coppice_base::source::Span;
 use rustc_hash::FxHashMap;
 use std::cell::OnceCell;
 
+/// A grammar's literals and token rules, indexed by mode and first byte as they are needed.
 pub struct Vocabulary {
     /// Every spelling of every literal.
     pub spellings: FxHashMap<String, TerminalId>,
     modes: Vec<OnceCell<Vec<Starters>>>,
-    rules: Vec<OnceCell<Patterns>>,
+    rules: Vec<OnceCell<RuleRegexes>>,
 }
 
 /// What may start with one byte, in one mode.
@@ -22,47 +23,48 @@ struct Starters {
     literals: Vec<(Box<str>, TerminalId)>,
 }
 
-/// Those of one token rule.
-struct Patterns {
+/// The regular expressions of one token rule.
+struct RuleRegexes {
     rule: usize,
     /// Whether it wins over a literal of the same length.
     is_special: bool,
-    text: Pattern,
-    before: Vec<Pattern>,
+    text: TokenRegex,
+    before: Vec<TokenRegex>,
 }
 
+/// What has matched a stretch of text.
 #[derive(Clone, Copy)]
-pub enum Reader {
+pub enum Matcher {
+    /// A position in `Grammar::tokens`.
     Rule(usize),
+    /// A literal, in any of its spellings.
     Literal(TerminalId),
 }
 
 /// A point in a text, and what is known there.
-pub struct Point<'t> {
+pub(crate) struct Point<'t> {
     pub text: &'t str,
     pub at: usize,
     pub mode: ModeId,
     pub last: Option<TerminalId>,
 }
 
-/// A token rule whose regular expression cannot be compiled.
-pub struct BadRegex {
+/// A fault of a token rule, which shows when a text first needs the rule.
+pub struct TokenFault {
     /// What is wrong.
     pub message: String,
     /// The rule's place in the definition.
     pub span: Span,
 }
 
-impl BadRegex {
+impl TokenFault {
     /// `why` is the complaint of the regular expression's compiler.
     #[cold]
-    pub fn new(rule: &TokenRule, why: &str) -> BadRegex {
+    pub fn bad_regex(rule: &TokenRule, why: &str) -> TokenFault {
         let message = format!("{} has a faulty regular expression: {why}", rule.name);
-        BadRegex { message, span: rule.span }
+        TokenFault { message, span: rule.span }
     }
 }
-
-type Outcome<T> = Result<T, BadRegex>;
 
 fn is_special(rule: &TokenRule) -> bool {
     let is_plain = rule.before.is_empty() && rule.after.is_empty() && rule.mode_changes.is_empty();
@@ -70,14 +72,17 @@ fn is_special(rule: &TokenRule) -> bool {
 }
 
 impl Vocabulary {
+    /// An index that is still empty.
     pub fn new(grammar: &Grammar) -> Vocabulary {
-        let all = || grammar.terminals.iter().zip(0..);
-        let literals = || all().filter(|(terminal, _)| terminal.is_literal);
-        let own = literals().map(|(terminal, id)| (terminal.text.clone(), id));
-        let further =
-            literals().flat_map(|(terminal, id)| terminal.spellings.iter().map(move |s| (s, id)));
+        let literals = || grammar.terminals.iter().zip(0..).filter(|each| each.0.is_literal);
+        let mut spellings = FxHashMap::default();
+        for (terminal, id) in literals() {
+            spellings.extend(terminal.spellings.iter().map(|spelling| (spelling.clone(), id)));
+        }
+        // A literal's own spelling wins over another's further one.
+        spellings.extend(literals().map(|(terminal, id)| (terminal.text.clone(), id)));
         Vocabulary {
-            spellings: further.map(|(spelling, id)| (spelling.clone(), id)).chain(own).collect(),
+            spellings,
             modes: grammar.modes.iter().map(|_| OnceCell::new()).collect(),
             rules: grammar.tokens.iter().map(|_| OnceCell::new()).collect(),
         }
@@ -86,35 +91,35 @@ impl Vocabulary {
     /// What reads the longest token at a point, and where that ends. Adds to `scanned` the bytes
     /// that were looked at, which may be far more than the token has.
     #[inline]
-    pub fn longest(
+    pub(crate) fn longest(
         &self,
         grammar: &Grammar,
         point: &Point,
         scanned: &mut usize,
-    ) -> Outcome<Option<(Reader, usize)>> {
+    ) -> Result<Option<(Matcher, usize)>, TokenFault> {
         let rest = &point.text[point.at..];
         let byte = rest.bytes().next().unwrap_or(0);
         let starters = &self.starters(grammar, point.mode)?[usize::from(byte)];
         let ignore_case = grammar.modes[point.mode].ignore_case;
         let mut best = starters.literals.iter().find_map(|(spelling, terminal)| {
             let length = spelled(rest, spelling, ignore_case)?;
-            Some((Reader::Literal(*terminal), (point.at + length, false)))
+            Some((Matcher::Literal(*terminal), (point.at + length, false)))
         });
         for &index in &starters.rules {
             let patterns = self.patterns(grammar, index)?;
             let rule = &grammar.tokens[patterns.rule];
-            let end =
-                matched(rule, patterns, point, scanned).map_err(|why| BadRegex::new(rule, why))?;
+            let end = matched(rule, patterns, point, scanned)
+                .map_err(|why| TokenFault::bad_regex(rule, why))?;
             let Some(rank) = end.map(|end| (end, patterns.is_special)) else { continue };
             if best.is_none_or(|best| rank > best.1) {
-                best = Some((Reader::Rule(patterns.rule), rank));
+                best = Some((Matcher::Rule(patterns.rule), rank));
             }
         }
         Ok(best.map(|(reader, (end, _))| (reader, end)))
     }
 
     /// Whether a rule or literal of the mode starts with the character at a point.
-    pub fn first_starter(&self, grammar: &Grammar, point: &Point) -> Option<Reader> {
+    pub(crate) fn first_starter(&self, grammar: &Grammar, point: &Point) -> Option<Matcher> {
         let byte = point.text[point.at..].bytes().next().filter(u8::is_ascii)?;
         let starters = &self.starters(grammar, point.mode).ok()?[usize::from(byte)];
         let rule = starters
@@ -122,32 +127,33 @@ impl Vocabulary {
             .iter()
             .filter_map(|&index| self.rules[index].get())
             .find(|patterns| !patterns.text.may_be_empty());
-        let literal = starters.literals.last().map(|literal| Reader::Literal(literal.1));
-        literal.or(rule.map(|patterns| Reader::Rule(patterns.rule)))
+        let literal = starters.literals.last().map(|literal| Matcher::Literal(literal.1));
+        literal.or(rule.map(|patterns| Matcher::Rule(patterns.rule)))
     }
 
     #[inline]
-    fn patterns(&self, grammar: &Grammar, index: usize) -> Outcome<&Patterns> {
+    fn patterns(&self, grammar: &Grammar, index: usize) -> Result<&RuleRegexes, TokenFault> {
         self.rules[index].get().map_or_else(|| self.make_patterns(grammar, index), Ok)
     }
 
     #[cold]
-    fn make_patterns(&self, grammar: &Grammar, index: usize) -> Outcome<&Patterns> {
+    fn make_patterns(&self, grammar: &Grammar, index: usize) -> Result<&RuleRegexes, TokenFault> {
         let rule = &grammar.tokens[index];
-        let parse = |regex| Pattern::new(regex).map_err(|why| BadRegex::new(rule, &why));
+        let parse = |regex| TokenRegex::new(regex).map_err(|why| TokenFault::bad_regex(rule, &why));
         let before = rule.before.iter().map(|context| parse(&context.what));
-        let (text, before) = (parse(&rule.regex)?, before.collect::<Outcome<_>>()?);
-        let patterns = Patterns { rule: index, is_special: is_special(rule), text, before };
+        let text = parse(&rule.regex)?;
+        let before = before.collect::<Result<_, _>>()?;
+        let patterns = RuleRegexes { rule: index, is_special: is_special(rule), text, before };
         Ok(self.rules[index].get_or_init(|| patterns))
     }
 
     #[inline]
-    fn starters(&self, grammar: &Grammar, mode: ModeId) -> Outcome<&Vec<Starters>> {
+    fn starters(&self, grammar: &Grammar, mode: ModeId) -> Result<&Vec<Starters>, TokenFault> {
         self.modes[mode].get().map_or_else(|| self.make_starters(grammar, mode), Ok)
     }
 
     #[cold]
-    fn make_starters(&self, grammar: &Grammar, mode: ModeId) -> Outcome<&Vec<Starters>> {
+    fn make_starters(&self, grammar: &Grammar, mode: ModeId) -> Result<&Vec<Starters>, TokenFault> {
         let mut table = vec![Starters::default(); 256];
         let rules = grammar.tokens.iter().enumerate();
         for (index, _) in rules.filter(|(_, rule)| is_tried_in(rule, mode)) {
@@ -176,6 +182,7 @@ impl Vocabulary {
     }
 }
 
+/// Whether a rule applies in a mode.
 pub fn is_tried_in(rule: &TokenRule, mode: ModeId) -> bool {
     rule.modes.contains(&mode) || (rule.modes.is_empty() && mode == 0)
 }
@@ -184,7 +191,7 @@ pub fn is_tried_in(rule: &TokenRule, mode: ModeId) -> bool {
 #[inline]
 fn matched<'p>(
     rule: &TokenRule,
-    patterns: &'p Patterns,
+    patterns: &'p RuleRegexes,
     point: &Point,
     scanned: &mut usize,
 ) -> Result<Option<usize>, &'p str> {

@@ -166,7 +166,7 @@ impl<'a> Compiled<'a> {
     fn run(&mut self, pc: Pc, called: Option<MacroId>) -> Outcome<Pause> {
         let (floor, base) = (self.stack.calls.len(), self.top);
         let mut cursor = Cursor { pc, base };
-        let failure = loop {
+        let mut failure = loop {
             let pause =
                 execute::execute(&self.code, &mut self.state, &mut self.stack, &mut cursor, floor);
             let outcome = match pause {
@@ -182,7 +182,7 @@ impl<'a> Compiled<'a> {
                 {
                     let arguments = &self.stack.values[cursor.base..]
                         [..self.state.model.macros[operation].arity];
-                    Err(self.state.no_equation(operation, arguments))
+                    Err(coppice_machine::plain::no_equation(&mut self.state, operation, arguments))
                 }
                 _ => return Ok(pause),
             };
@@ -191,6 +191,8 @@ impl<'a> Compiled<'a> {
                 Err(failure) => break failure,
             }
         };
+        let calls = self.stack.calls[floor..].iter().chain([&cursor]).rev();
+        self.state.name_calls(&mut failure, calls.map(|at| self.code.spans[at.pc as usize - 1]));
         Err(self.unwind(failure, self.stack.calls.get(floor).copied().unwrap_or(cursor), floor))
     }
 

@@ -9,25 +9,34 @@ use coppice_base::source::{Place, Places, Span};
 use coppice_forest::value::Value;
 use coppice_forest::word::{Marks, Words};
 use coppice_forest::{Forest, NodeId};
-use coppice_notation::model::{BlockId, Domain, MacroId, Model, Next, RuleId};
+use coppice_notation::model::{BlockId, Domain, MacroId, Model, Next, Rule, RuleId};
 use std::io::{BufRead, Write};
 
+/// A value, or why the run stops.
 pub type Outcome<T> = Result<T, Failure>;
 
+/// Everything about a run but the machine that steps it.
 pub struct State<'a> {
+    /// The definition.
     pub model: &'a Model,
     pub(crate) tables: &'a Tables,
+    /// The program's trees.
     pub forest: Forest,
     /// The definition's words, and those that the run has made.
     pub words: Words,
+    /// The sources that have been parsed.
     pub places: Places,
+    /// The program's input.
     pub input: &'a mut dyn BufRead,
     /// A character that `peek_char` has taken from the input.
     pub peeked: Option<char>,
     /// How many bytes of the input could be read without waiting, at the last look.
     pub input_waiting: usize,
+    /// The program's output.
     pub output: &'a mut dyn Write,
+    /// Holds the run to its limits.
     pub meter: Meter,
+    /// The value of each of `Model::counters`.
     pub counters: Vec<i64>,
     /// How often each rule has applied, if that is wanted.
     pub fired: Option<Vec<u64>>,
@@ -57,11 +66,30 @@ pub struct State<'a> {
     pub show_warning: Option<fn(&Diagnostic)>,
 }
 
+/// How many of the calls under way `State::name_calls` looks at.
+pub const INNERMOST_CALLS: usize = 16;
+/// How many different equations it names among those.
+const MOST_CALLS_NAMED: usize = 3;
 /// A run's warnings beyond this many are dropped.
 const MOST_WARNINGS: usize = 1000;
 
+/// Where a run is, saved while something else is parsed or evaluated.
+#[derive(Clone, Copy)]
+pub(crate) struct Position {
+    place: Place,
+    site: Option<NodeId>,
+}
+
+impl Position {
+    /// At a stretch of the source, and at no node.
+    pub fn at(place: Place) -> Position {
+        Position { place, site: None }
+    }
+}
+
 /// A way of applying a definition's rules: the compiled machine, or the plain one.
 pub trait Machine<'a> {
+    /// The run that it steps.
     fn state(&mut self) -> &mut State<'a>;
 
     /// The value of a macro-operation, or `None` if no equation matches.
@@ -84,6 +112,7 @@ pub trait Machine<'a> {
 }
 
 impl<'a> State<'a> {
+    /// A run that has parsed nothing yet.
     pub fn new(
         language: &'a impl AsRef<Language>,
         limits: &Limits,
@@ -118,6 +147,17 @@ impl<'a> State<'a> {
             warnings: Vec::new(),
             show_warning: None,
         }
+    }
+
+    #[inline]
+    pub(crate) fn position(&self) -> Position {
+        Position { place: self.place, site: self.site }
+    }
+
+    #[inline]
+    pub(crate) fn go_to(&mut self, position: Position) {
+        self.place = position.place;
+        self.site = position.site;
     }
 
     /// Where the program is.
@@ -183,16 +223,25 @@ impl<'a> State<'a> {
         match failure.cause() {
             Cause::Definition => failure.first_mut().note("the program was here", Some(location)),
             Cause::Io(_) => {}
-            _ => _ = failure.first_mut().location.get_or_insert(location),
+            _ => {
+                failure.first_mut().location.get_or_insert(location);
+            }
         }
     }
 
+    /// Where a macro-operation's first equation is. Every one that loads has an equation.
+    pub(crate) fn span_of(&self, operation: MacroId) -> Span {
+        let first = self.model.macros[operation].equations.first();
+        first.map_or(self.model.blocks[0].span, |&rule| self.model.rules[rule].span)
+    }
+
+    /// The fault of a call that no equation matches. `plain::no_equation` adds the reason.
     pub fn no_equation(&self, operation: MacroId, arguments: &[Value]) -> Failure {
-        let operation = &self.model.macros[operation];
-        let arguments: Vec<String> = arguments.iter().map(|value| self.show(value)).collect();
-        let first = operation.equations.first().map(|&rule| self.model.rules[rule].span);
-        let message = format!("no equation matches {}({})", operation.name, arguments.join(", "));
-        self.fault(message, first.unwrap_or_default())
+        let called = &self.model.macros[operation];
+        let written = arguments.iter().take(called.arity - called.from_context);
+        let shown: Vec<String> = written.map(|value| self.show(value)).collect();
+        let message = format!("no equation matches {}({})", called.name, shown.join(", "));
+        self.fault(message, self.span_of(operation))
     }
 
     /// The line and columns where the program is.
@@ -270,7 +319,39 @@ impl<'a> State<'a> {
         }
     }
 
-    /// The tree with other marks. A fresh node is changed; any other gives a value.
+    /// Adds to the failure for a limit the equations that were being evaluated, innermost first.
+    /// Each is given by any place within it.
+    #[cold]
+    pub fn name_calls(&self, failure: &mut Failure, places: impl IntoIterator<Item = Span>) {
+        if matches!(failure.limit(), None | Some(Limit::Steps(_))) {
+            return;
+        }
+        let diagnostic = failure.first_mut();
+        for place in places.into_iter().take(INNERMOST_CALLS) {
+            if diagnostic.notes.len() >= MOST_CALLS_NAMED {
+                break;
+            }
+            let Some(rule) = self.equation_at(place) else { continue };
+            let at = self
+                .model
+                .locate(rule.span)
+                .map_or(String::new(), |at| format!(" ({}:{})", at.file, at.line));
+            let message = format!("within the equation {}{at}", rule.name);
+            if diagnostic.notes.iter().all(|note| note.message != message) {
+                diagnostic.note(message, None);
+            }
+        }
+    }
+
+    fn equation_at(&self, place: Span) -> Option<&Rule> {
+        let covers = |span: Span| {
+            span.file == place.file && span.start <= place.start && place.end <= span.end
+        };
+        self.model.rules.iter().find(|rule| rule.production().is_none() && covers(rule.span))
+    }
+
+    /// The tree with other marks: the node itself if it is fresh, and otherwise a changed snapshot.
+    /// `None` for a number or a text.
     pub fn with_marks(&mut self, tree: Value, on: Marks, off: Marks) -> Option<Value> {
         if let Some(node) = tree.as_node().filter(|_| self.forest.is_fresh(&tree)) {
             self.forest.set_marks(node, on, off);

@@ -16,6 +16,8 @@ const MEMORY_EVERY: Duration = Duration::from_millis(4);
 /// Under `max_steps`, one step may do this much work for each step allowed.
 const WORK_PER_STEP: u64 = 100;
 const LEAST_WORK: u64 = 10_000_000;
+/// Enough to look at every node above the deepest recursion that is likely to fit in memory.
+const WORK_TO_EXPLAIN: u64 = 30_000_000;
 /// To fill this much memory, the size of one element of a list, counts as a unit of work.
 const BYTES_PER_WORK: u64 = 16;
 /// What stands for no limit on memory: more than any machine can map.
@@ -81,6 +83,15 @@ impl Meter {
             memory_read: Duration::ZERO,
             overrun: Overrun::default(),
         }
+    }
+
+    /// A meter for the few calls that explain a failure, which may have been for any limit.
+    /// It bounds only their work, since the definition that makes them may be at fault too.
+    pub fn for_explaining() -> Meter {
+        let limits =
+            Limits { max_memory: None, max_work: Some(WORK_TO_EXPLAIN), ..Limits::default() };
+        let overrun = Overrun { tolerated: MOST_MEMORY, reusable: 0 };
+        Meter { overrun, ..Meter::new(&limits) }
     }
 
     /// Counts a step that is about to be made.

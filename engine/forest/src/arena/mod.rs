@@ -16,17 +16,24 @@ use std::ops::Index;
 
 const NO_PARENT: u32 = u32::MAX;
 
+/// A tree's root that has an identity, so that it can bear a control word, be pointed to or change.
 #[derive(Clone, Debug, Default)]
 pub struct Node {
+    /// Its label.
     pub word: Word,
+    /// Its marks.
     pub marks: Marks,
+    /// Where it stood in the program.
     pub place: Place,
+    /// Its control word.
     pub control: Control,
     flags: u16,
     parent: u32,
     index: u32,
     pub watch: watch::Watch,
+    /// What its control word carries, as a value.
     pub payload: Value,
+    /// Its children, which may be nodes or values.
     pub children: Children,
 }
 
@@ -42,6 +49,7 @@ const SEEN: u16 = 16;
 const CLIMBED: u16 = 1 << 15;
 
 impl Node {
+    /// `None` for a root, and for a subtree that is fresh or has been cut.
     #[inline]
     pub fn parent(&self) -> Option<NodeId> {
         (self.parent != NO_PARENT).then_some(NodeId(self.parent as usize))
@@ -59,6 +67,7 @@ impl Node {
     }
 }
 
+/// All the nodes of a run.
 #[derive(Clone, Debug, Default)]
 pub struct Forest {
     nodes: Vec<Node>,
@@ -93,6 +102,7 @@ impl Index<NodeId> for Forest {
 
 /// Reading. A shared tree and a subtree of nodes look alike.
 impl Forest {
+    /// The label of a tree. A number, a text or a pointer has none.
     #[inline(always)]
     pub fn word(&self, tree: &Value) -> Option<Word> {
         match tree {
@@ -112,11 +122,13 @@ impl Forest {
         }
     }
 
+    /// The children of a tree; a leaf has none.
     #[inline]
     pub fn children<'a>(&'a self, tree: &'a Value) -> &'a [Value] {
         self.run(tree).map_or(&[], |children| children)
     }
 
+    /// One of those.
     #[inline(always)]
     pub fn child<'a>(&'a self, tree: &'a Value, index: usize) -> Option<&'a Value> {
         self.run(tree)?.child(index)
@@ -133,6 +145,7 @@ impl Forest {
         }
     }
 
+    /// The marks of a tree's root.
     #[inline]
     pub fn marks(&self, tree: &Value) -> Marks {
         match tree {
@@ -142,6 +155,7 @@ impl Forest {
         }
     }
 
+    /// The control word of a tree's root. Only a node can bear one.
     #[inline]
     pub fn control(&self, tree: &Value) -> Control {
         tree.as_node().map_or(Control::NONE, |id| self[id].control)
@@ -158,6 +172,7 @@ impl Forest {
         }
     }
 
+    /// The place of a tree's root.
     #[inline]
     pub fn own_place(&self, tree: &Value) -> Place {
         match tree {
@@ -185,18 +200,22 @@ impl Forest {
         &self.active
     }
 
+    /// Whether it is a node that has been built or moved, and not yet given a parent.
     pub fn is_fresh(&self, tree: &Value) -> bool {
         tree.as_node().is_some_and(|id| self[id].has(FRESH))
     }
 
+    /// Whether a node has been freed, and not used again since.
     pub fn is_free(&self, node: NodeId) -> bool {
         self[node].has(FREE)
     }
 
+    /// Whether `mark_seen` has been called since the node was made.
     pub fn is_seen(&self, node: NodeId) -> bool {
         self[node].has(SEEN)
     }
 
+    /// Lets an observer tell this node from a later one in the same storage.
     pub fn mark_seen(&mut self, node: NodeId) {
         self.node(node).flags |= SEEN;
     }
@@ -209,10 +228,12 @@ impl Forest {
         self.scratch = Vec::new();
     }
 
+    /// How many subtrees have been cut so far.
     pub fn cuts(&self) -> u64 {
         self.cuts
     }
 
+    /// How many nodes are not free.
     pub fn nodes_in_use(&self) -> usize {
         self.nodes.len() - self.free.len()
     }

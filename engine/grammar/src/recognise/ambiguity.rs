@@ -11,10 +11,11 @@ use std::ops::Range;
 const DEEPEST: usize = 3;
 const WIDEST: usize = 12;
 
+/// A stretch of tokens that has more than one reading.
 pub struct Ambiguity {
     stretch: Range<usize>,
     /// Just one, if the preferred reading contains itself.
-    readings: Vec<Piece>,
+    readings: Vec<Sketch>,
 }
 
 /// An ambiguity in words.
@@ -28,25 +29,29 @@ pub struct Description {
 /// Gives a stretch of the tokens as the program has it.
 type Quote<'q> = &'q dyn Fn(Range<usize>) -> String;
 
-struct Piece {
+/// The top levels of one reading.
+struct Sketch {
     rule: Option<usize>,
     stretch: Range<usize>,
-    pieces: Vec<Piece>,
+    pieces: Vec<Sketch>,
     is_shared: bool,
 }
 
-type Part = (Option<usize>, Range<usize>);
+/// What tells one sketch from another: its rule and its stretch.
+type SketchKey = (Option<usize>, Range<usize>);
 
 impl Ambiguity {
     pub(super) fn new(graph: &Graph, parser: &Recogniser, edge: &Edge) -> Ambiguity {
         let stretch = graph.entry(parser, edge.below).end as usize..edge.end as usize;
-        let read = |derivation| Piece::derived(graph, parser, derivation, stretch.clone(), DEEPEST);
-        let mut readings: Vec<Piece> = edge.best.into_iter().chain(edge.rival).map(read).collect();
+        let read =
+            |derivation| Sketch::derived(graph, parser, derivation, stretch.clone(), DEEPEST);
+        let mut readings: Vec<Sketch> = edge.best.into_iter().chain(edge.rival).map(read).collect();
         readings.sort_by_key(|reading| reading.rule);
         if let [one, other] = &mut readings[..] {
-            let (in_one, in_other) = (one.parts(), other.parts());
-            one.blur(&in_other);
-            other.blur(&in_one);
+            let in_one = one.parts();
+            let in_other = other.parts();
+            one.mark_shared(&in_other);
+            other.mark_shared(&in_one);
         }
         Ambiguity { stretch, readings }
     }
@@ -88,14 +93,14 @@ impl Ambiguity {
     }
 }
 
-impl Piece {
+impl Sketch {
     fn derived(
         graph: &Graph,
         parser: &Recogniser,
         derivation: Derivation,
         stretch: Range<usize>,
         depth: usize,
-    ) -> Piece {
+    ) -> Sketch {
         let mut start = stretch.start;
         let children = graph.children(derivation).filter(|_| depth > 0).map(|id| {
             let edge = graph.edge(id);
@@ -108,25 +113,25 @@ impl Piece {
                 .and_then(|edge| edge.best)
                 .filter(|best| whole || stretch.len() > 1 || is_list(best))
             {
-                Some(best) => Piece::derived(graph, parser, best, stretch, depth - 1),
-                None => Piece { rule: None, stretch, pieces: Vec::new(), is_shared: false },
+                Some(best) => Sketch::derived(graph, parser, best, stretch, depth - 1),
+                None => Sketch { rule: None, stretch, pieces: Vec::new(), is_shared: false },
             }
         });
         let pieces = children.take(WIDEST).collect();
-        Piece { rule: Some(derivation.rule as usize), stretch, pieces, is_shared: false }
+        Sketch { rule: Some(derivation.rule as usize), stretch, pieces, is_shared: false }
     }
 
     /// Every piece beneath this one.
-    fn parts(&self) -> Vec<Part> {
+    fn parts(&self) -> Vec<SketchKey> {
         let own = self.pieces.iter().map(|piece| (piece.rule, piece.stretch.clone()));
-        own.chain(self.pieces.iter().flat_map(Piece::parts)).collect()
+        own.chain(self.pieces.iter().flat_map(Sketch::parts)).collect()
     }
 
     /// Leaves as plain text what the other reading has too, so that the difference stands out.
-    fn blur(&mut self, other: &[Part]) {
+    fn mark_shared(&mut self, other: &[SketchKey]) {
         for piece in &mut self.pieces {
             piece.is_shared = other.contains(&(piece.rule, piece.stretch.clone()));
-            piece.blur(other);
+            piece.mark_shared(other);
         }
     }
 

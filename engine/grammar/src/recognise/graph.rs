@@ -4,8 +4,8 @@
 //! As soon as one path is left, that path goes onto the plain stack and the graph is emptied.
 
 use super::ambiguity::Ambiguity;
-use super::{Entry, Recogniser, Refusal, SHIFT};
-use crate::automaton::{Action, StateId};
+use super::{Recogniser, Rejection, SHIFT, StackEntry};
+use crate::automaton::{ParseAction, StateId};
 use rustc_hash::FxHashMap;
 use std::cmp::Ordering;
 
@@ -14,7 +14,7 @@ const NONE: u32 = u32::MAX;
 const FEW: u32 = 8;
 
 struct Vertex {
-    entry: Entry,
+    entry: StackEntry,
     last_edge: u32,
     edges: u32,
     /// The last walk that has reached it, and must follow any edge that it gets later.
@@ -76,7 +76,7 @@ pub struct Graph {
 
 impl Graph {
     /// Reads tokens until there is one stack again.
-    pub fn read(&mut self, parser: &mut Recogniser) -> Result<(), Refusal> {
+    pub fn read(&mut self, parser: &mut Recogniser) -> Result<(), Rejection> {
         self.base = parser.stack.len() as u32;
         self.level = self.base;
         self.act(parser, self.base - 1);
@@ -101,7 +101,7 @@ impl Graph {
         &mut self.vertices[(vertex - self.base) as usize]
     }
 
-    pub fn entry(&self, parser: &Recogniser, vertex: u32) -> Entry {
+    pub fn entry(&self, parser: &Recogniser, vertex: u32) -> StackEntry {
         match vertex.checked_sub(self.base) {
             Some(index) => self.vertices[index as usize].entry,
             None => parser.stack[vertex as usize],
@@ -127,10 +127,10 @@ impl Graph {
         let state = self.entry(parser, vertex).state;
         let action = parser.automaton.action(parser.flat, state, parser.next_terminal());
         let (shift, reductions) = match &action {
-            Action::Error => (None, &[][..]),
-            Action::Shift(next) => (Some(*next), &[][..]),
-            Action::Reduce(rule) => (None, std::slice::from_ref(rule)),
-            Action::Fork(fork) => {
+            ParseAction::Error => (None, &[][..]),
+            ParseAction::Shift(next) => (Some(*next), &[][..]),
+            ParseAction::Reduce(rule) => (None, std::slice::from_ref(rule)),
+            ParseAction::Fork(fork) => {
                 let fork = &parser.automaton.forks[*fork as usize];
                 (fork.shift, &fork.reductions[..])
             }
@@ -189,7 +189,7 @@ impl Graph {
     }
 
     /// The vertex of this level that is in the entry's state, made if need be.
-    fn vertex_for(&mut self, entry: Entry) -> u32 {
+    fn vertex_for(&mut self, entry: StackEntry) -> u32 {
         let level = &self.vertices[(self.level - self.base) as usize..];
         if let Some(index) = level.iter().position(|vertex| vertex.entry.state == entry.state) {
             return self.level + index as u32;
@@ -220,7 +220,9 @@ impl Graph {
         let edge = self.base + self.edges.len() as u32;
         let above = self.vertex(vertex);
         above.edges += 1;
-        let (end, count, mut waiting) = (above.entry.end, above.edges, above.last_walk);
+        let end = above.entry.end;
+        let count = above.edges;
+        let mut waiting = above.last_walk;
         let earlier = std::mem::replace(&mut above.last_edge, edge);
         self.edges.push(Edge { below, end, earlier, best, rival: None, open: false });
         if count > FEW {
@@ -234,11 +236,11 @@ impl Graph {
         }
     }
 
-    fn shift(&mut self, parser: &mut Recogniser) -> Result<(), Refusal> {
+    fn shift(&mut self, parser: &mut Recogniser) -> Result<(), Rejection> {
         if self.shifts.is_empty() {
             let first = if self.level == self.base { self.base - 1 } else { self.level };
             let states = (first..self.top()).map(|vertex| self.entry(parser, vertex).state);
-            return Err(Refusal::Unexpected { at: parser.at, states: states.collect() });
+            return Err(Rejection::Unexpected { at: parser.at, states: states.collect() });
         }
         self.level = self.top();
         self.waiting.clear();
@@ -259,7 +261,8 @@ impl Graph {
         while vertex >= self.base && self.vertex(vertex).edges == 1 && !self.vertex(vertex).forked {
             vertex = self.below(vertex);
         }
-        let (fork, mut above) = (vertex, top);
+        let fork = vertex;
+        let mut above = top;
         while fork >= self.base && above != fork {
             self.vertex(above).forked = true;
             above = self.below(above);
@@ -273,7 +276,7 @@ impl Graph {
     }
 
     /// Moves the one path that is left to the plain stack, and its steps to the reading.
-    fn flatten(&mut self, parser: &mut Recogniser) -> Result<(), Refusal> {
+    fn flatten(&mut self, parser: &mut Recogniser) -> Result<(), Rejection> {
         let mut vertex = self.level;
         while vertex >= self.base {
             let Vertex { entry, last_edge, .. } = *self.vertex(vertex);

@@ -7,7 +7,7 @@ mod tests;
 
 pub use ambiguity::{Ambiguity, Description};
 
-use crate::automaton::{Action, Automaton, StateId};
+use crate::automaton::{Automaton, ParseAction, StateId};
 use crate::flat::{Flat, Sym};
 use crate::token::Token;
 use coppice_base::limits::{Limit, Meter};
@@ -21,14 +21,27 @@ pub const SHIFT: u32 = u32::MAX;
 const MOST_IDLE: u32 = 256;
 
 /// Why a list of tokens has no one reading. Positions count tokens.
-pub enum Refusal {
-    Unexpected { at: usize, states: Vec<StateId> },
+pub enum Rejection {
+    /// There is none.
+    Unexpected {
+        /// The first token that no reading can take.
+        at: usize,
+        /// The states that were left before it.
+        states: Vec<StateId>,
+    },
+    /// There are several.
     Ambiguous(Box<Ambiguity>),
-    Limit { at: usize, limit: Limit },
+    /// The search was cut short.
+    Limit {
+        /// The token that it had reached.
+        at: usize,
+        /// Why.
+        limit: Limit,
+    },
 }
 
 #[derive(Clone, Copy)]
-struct Entry {
+struct StackEntry {
     pub state: StateId,
     /// The number of tokens up to the end of its symbol.
     pub end: u32,
@@ -42,7 +55,7 @@ struct Recogniser<'r> {
     pub tokens: &'r [Token],
     /// The position of the next token.
     pub at: usize,
-    pub stack: Vec<Entry>,
+    pub stack: Vec<StackEntry>,
     /// The steps that built the stack.
     pub reading: Vec<u32>,
     /// The first that was found. It is reported only if the whole text parses.
@@ -56,9 +69,9 @@ pub fn recognise(
     meter: &mut Meter,
     tokens: &[Token],
     nonterminal: usize,
-) -> Result<Vec<u32>, Refusal> {
+) -> Result<Vec<u32>, Rejection> {
     let mut stack = Vec::with_capacity(16);
-    stack.push(Entry { state: automaton.start(flat, nonterminal), end: 0, nesting: 0 });
+    stack.push(StackEntry { state: automaton.start(flat, nonterminal), end: 0, nesting: 0 });
     let reading = Vec::with_capacity(2 * tokens.len() + 1);
     let mut recogniser =
         Recogniser { flat, automaton, meter, tokens, at: 0, stack, reading, ambiguity: None };
@@ -70,7 +83,7 @@ pub fn recognise(
     }
     // The last step takes the end of the text.
     recogniser.reading.pop();
-    recogniser.ambiguity.map_or(Ok(recogniser.reading), |found| Err(Refusal::Ambiguous(found)))
+    recogniser.ambiguity.map_or(Ok(recogniser.reading), |found| Err(Rejection::Ambiguous(found)))
 }
 
 impl Recogniser<'_> {
@@ -80,51 +93,53 @@ impl Recogniser<'_> {
     }
 
     #[inline]
-    pub fn count_work(&mut self) -> Result<(), Refusal> {
-        self.meter.work().map_err(|limit| Refusal::Limit { at: self.at, limit })
+    pub fn count_work(&mut self) -> Result<(), Rejection> {
+        self.meter.work().map_err(|limit| Rejection::Limit { at: self.at, limit })
     }
 
     /// The entry for the next token, shifted from `below`.
     #[inline]
-    pub fn shifted(&self, below: Entry, state: StateId) -> Result<Entry, Refusal> {
+    pub fn shifted(&self, below: StackEntry, state: StateId) -> Result<StackEntry, Rejection> {
         let nesting = below.nesting + u32::from(self.automaton.opens[state as usize]);
         let most = self.meter.limits.max_nesting;
         if nesting as usize > most {
-            return Err(Refusal::Limit { at: self.at, limit: Limit::Nesting(most) });
+            return Err(Rejection::Limit { at: self.at, limit: Limit::Nesting(most) });
         }
-        Ok(Entry { state, end: self.at as u32 + 1, nesting })
+        Ok(StackEntry { state, end: self.at as u32 + 1, nesting })
     }
 
     /// The entry for a nonterminal that starts at `below` and ends here.
     #[inline]
-    pub fn reduced(&mut self, below: Entry, nonterminal: Sym) -> Entry {
+    pub fn reduced(&mut self, below: StackEntry, nonterminal: Sym) -> StackEntry {
         let state = self.automaton.goto(self.flat, below.state, nonterminal);
-        Entry { state, end: self.at as u32, nesting: below.nesting }
+        StackEntry { state, end: self.at as u32, nesting: below.nesting }
     }
 
     /// Reduces and then shifts the next token; or stops, with false, where there is a choice.
     #[inline]
-    fn take_token(&mut self) -> Result<bool, Refusal> {
+    fn take_token(&mut self) -> Result<bool, Rejection> {
         self.count_work()?;
         let terminal = self.next_terminal();
-        let (mut lowest, mut idle) = (self.stack.len(), 0);
+        let mut lowest = self.stack.len();
+        let mut idle = 0;
         while idle < MOST_IDLE {
             let top = self.stack[self.stack.len() - 1];
             match self.automaton.action(self.flat, top.state, terminal) {
-                Action::Shift(state) => {
+                ParseAction::Shift(state) => {
                     self.stack.push(self.shifted(top, state)?);
                     self.reading.push(SHIFT);
                     self.at += 1;
                     return Ok(true);
                 }
-                Action::Reduce(rule) => self.reduce(rule),
-                Action::Fork(_) => break,
-                Action::Error => {
-                    return Err(Refusal::Unexpected { at: self.at, states: vec![top.state] });
+                ParseAction::Reduce(rule) => self.reduce(rule),
+                ParseAction::Fork(_) => break,
+                ParseAction::Error => {
+                    return Err(Rejection::Unexpected { at: self.at, states: vec![top.state] });
                 }
             }
             let height = self.stack.len();
-            (lowest, idle) = if height < lowest { (height, 0) } else { (lowest, idle + 1) };
+            idle = if height < lowest { 0 } else { idle + 1 };
+            lowest = lowest.min(height);
         }
         Ok(false)
     }

@@ -1,10 +1,10 @@
 //! The recogniser, held to a naive count of readings on random grammars.
 
-use super::{Refusal, recognise};
+use super::{Rejection, recognise};
 use crate::automaton::Automaton;
 use crate::flat::{Flat, Sym};
 use crate::grammar::{Grammar, Symbol, SyntaxRule, Terminal};
-use crate::token::{Meaning, Token};
+use crate::token::{Token, TokenValue};
 use coppice_base::limits::{Limits, Meter};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
@@ -95,7 +95,8 @@ fn derives(flat: &Flat, reading: &[u32], text: &[Sym]) -> bool {
         }
         found.contains(&wanted)
     };
-    let (mut stack, mut text) = (Vec::new(), text.iter());
+    let mut stack = Vec::new();
+    let mut text = text.iter();
     for &step in reading {
         let Some(rule) = flat.rules.get(step as usize) else {
             stack.extend(text.next());
@@ -133,7 +134,7 @@ proptest! {
         for text in every_text() {
             let token = |&terminal: &Sym| Token {
                 terminal: terminal as u32,
-                meaning: Meaning::Literal,
+                value: TokenValue::Literal,
                 span: Default::default(),
             };
             let tokens: Vec<Token> = text.iter().map(token).collect();
@@ -143,7 +144,7 @@ proptest! {
                     prop_assert!(derives(&flat, &reading, &text), "a wrong reading of {text:?}");
                     1
                 }
-                Err(Refusal::Ambiguous(_)) => 2,
+                Err(Rejection::Ambiguous(_)) => 2,
                 Err(_) => 0,
             };
             let counted = Counts::of(&flat, &text).0[flat.nonterminal(0)][0][text.len()];

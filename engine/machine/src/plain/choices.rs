@@ -10,7 +10,9 @@ use coppice_notation::model::{BlockId, Next, RuleId};
 /// A production that can be applied at a node.
 #[derive(Clone, Debug)]
 pub struct Choice {
+    /// Its anchor, or the node being swept.
     pub node: NodeId,
+    /// The production.
     pub rule: RuleId,
     /// The productions that fail before it. Their clauses may still read or write.
     failed: Vec<RuleId>,
@@ -39,7 +41,8 @@ impl Plain<'_, '_> {
     fn choices_at(&mut self, block: BlockId, node: NodeId, sweep: bool) -> Vec<Choice> {
         let rules = &self.state.model.rules;
         let either = |rule: RuleId| rules[rule].production().is_some_and(|p| p.either);
-        let (mut choices, mut failed) = (Vec::new(), Vec::new());
+        let mut choices = Vec::new();
+        let mut failed = Vec::new();
         self.state.site = Some(node);
         for rule in self.candidates(block, node, sweep) {
             if !choices.is_empty() && !either(rule) {

@@ -56,7 +56,7 @@ impl<'a> Frame<'_, '_, 'a> {
         let span = expr.span;
         match &expr.kind {
             ExprKind::Const(constant) => Ok(constant.value()),
-            ExprKind::Param(param) => Ok(self.param(*param).unwrap_or_default()),
+            ExprKind::Param(param) => self.bound_param(*param),
             ExprKind::Tree(word, parts) => {
                 let word = self.word(word)?;
                 Ok(Value::tree(word, 0, Place::NONE, self.parts(parts, Making::Shared)?))
@@ -76,7 +76,8 @@ impl<'a> Frame<'_, '_, 'a> {
                 marked.ok_or_else(|| self.fault("no mark can be put on", &tree, span))
             }
             ExprKind::At(tree, other) => {
-                let (tree, other) = (self.relabelled(tree)?, self.denote(other)?);
+                let tree = self.relabelled(tree)?;
+                let other = self.denote(other)?;
                 let place = self.forest().place(&other);
                 Ok(self.state().with_place(tree, place))
             }
@@ -161,12 +162,14 @@ impl<'a> Frame<'_, '_, 'a> {
     }
 
     pub fn payload(&mut self, payload: Option<&'a Expr>) -> Outcome<Value> {
-        let value = payload.map(|payload| self.denote(payload)).transpose()?;
-        Ok(self.forest().freeze(value.unwrap_or_default()))
+        let Some(payload) = payload else { return Ok(Value::NIL) };
+        let value = self.denote(payload)?;
+        Ok(self.forest().freeze(value))
     }
 
     fn owned(&mut self, tree: &'a Expr) -> Outcome<Value> {
-        let (tree, nodes) = (self.denote(tree)?, self.forest().nodes_in_use());
+        let tree = self.denote(tree)?;
+        let nodes = self.forest().nodes_in_use();
         let tree = self.forest_mut().own(tree);
         let copied = self.forest().nodes_in_use() - nodes;
         self.state().count_copies(copied).map(|()| tree)
@@ -182,7 +185,9 @@ impl<'a> Frame<'_, '_, 'a> {
     /// A tree whose root is about to change, if it is a fresh node.
     fn relabelled(&mut self, tree: &'a Expr) -> Outcome<Value> {
         let tree = self.denote(tree)?;
-        tree.as_node().into_iter().for_each(|node| self.machine.touch(node));
+        if let Value::Node(node) = tree {
+            self.machine.touch(node);
+        }
         Ok(tree)
     }
 
@@ -198,7 +203,8 @@ impl<'a> Frame<'_, '_, 'a> {
         control: Control,
         payload: Option<&'a Expr>,
     ) -> Outcome<Value> {
-        let (node, payload) = (self.fresh_node(tree)?, self.payload(payload)?);
+        let node = self.fresh_node(tree)?;
+        let payload = self.payload(payload)?;
         self.forest_mut().set_control(node, control, payload);
         self.machine.touch(node);
         Ok(Value::Node(node))
@@ -212,7 +218,8 @@ impl<'a> Frame<'_, '_, 'a> {
         into: Option<Param>,
     ) -> Outcome<Value> {
         let place = if placed { self.state().place } else { Place::NONE };
-        let (word, children) = (self.word(word)?, self.parts(parts, Making::Owned)?);
+        let word = self.word(word)?;
+        let children = self.parts(parts, Making::Owned)?;
         let Some(node) = into.and_then(|param| self.param(param)?.as_node()) else {
             return Ok(self.forest_mut().build(word, place, children));
         };
@@ -257,7 +264,9 @@ impl<'a> Frame<'_, '_, 'a> {
 
     fn splice(&mut self, tree: &'a Expr, making: Making, into: &mut Vec<Value>) -> Outcome<()> {
         let tree = self.with_children(tree)?;
-        tree.as_node().into_iter().for_each(|node| self.machine.touch(node));
+        if let Value::Node(node) = tree {
+            self.machine.touch(node);
+        }
         let forest = self.forest_mut();
         match making {
             Making::Shared => {
@@ -284,7 +293,8 @@ impl<'a> Frame<'_, '_, 'a> {
         let [Clause::Count(pattern, from, to)] = clauses else {
             return self.turns(clauses, turn).map(drop);
         };
-        let (from, to) = (self.bound(from)?, self.bound(to)?);
+        let from = self.bound(from)?;
+        let to = self.bound(to)?;
         self.state().reserve(to.saturating_sub(from).max(0).unsigned_abs())?;
         self.over((from..to).map(Value::Int), pattern, &[], turn).map(drop)
     }

@@ -22,7 +22,8 @@ impl<'a> Frame<'_, '_, 'a> {
                 self.bind(*param, Binding::Tree(tree));
             }
             Edit::SetWord(site, word) => {
-                let (word, node) = (self.word(word)?, self.changing(*site)?);
+                let word = self.word(word)?;
+                let node = self.changing(*site)?;
                 self.forest_mut().set_word(node, word);
             }
             Edit::SetMarks { site, on, off } => {
@@ -30,7 +31,8 @@ impl<'a> Frame<'_, '_, 'a> {
                 self.forest_mut().set_marks(node, *on, *off);
             }
             Edit::SetControl(site, control, payload) => {
-                let (payload, node) = (self.payload(payload.as_ref())?, self.changing(*site)?);
+                let payload = self.payload(payload.as_ref())?;
+                let node = self.changing(*site)?;
                 self.forest_mut().set_control(node, *control, payload);
             }
             Edit::Replace(site, tree) => self.replace(*site, tree)?,
@@ -64,7 +66,8 @@ impl<'a> Frame<'_, '_, 'a> {
             Link::Child(parent) => {
                 let parent = self.node(parent, self.rule.span)?;
                 self.machine.touch(parent);
-                let (forest, run) = (self.forest_mut(), found.positions);
+                let forest = self.forest_mut();
+                let run = found.positions;
                 if found.is_run {
                     return Ok(forest.take_run(parent, run.start, run.end));
                 }
@@ -79,7 +82,8 @@ impl<'a> Frame<'_, '_, 'a> {
         }
         let tree = self.denote(expr)?;
         if let Link::Child(parent) = self.rule.sites[site] {
-            let (parent, index) = (self.node(parent, expr.span)?, self.sites[site].positions.start);
+            let parent = self.node(parent, expr.span)?;
+            let index = self.sites[site].positions.start;
             // Two trees of a left side may overlap, and an earlier edit have removed this child.
             if index < self.forest()[parent].children.len() {
                 self.forest_mut().set_child(parent, index, tree);
@@ -88,7 +92,8 @@ impl<'a> Frame<'_, '_, 'a> {
             return Ok(());
         }
         let old = self.node(site, expr.span)?;
-        let (parent, index) = (self.forest()[old].parent(), self.forest()[old].index());
+        let parent = self.forest()[old].parent();
+        let index = self.forest()[old].index();
         let replaced = self.forest_mut().replace(old, tree.clone());
         replaced.ok_or_else(|| self.fault("a root cannot be replaced by", &tree, expr.span))?;
         match (parent, self.forest().roots.last()) {

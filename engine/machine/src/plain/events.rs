@@ -9,6 +9,7 @@ use coppice_notation::model::{
     Condition, Edit, Link, MacroId, Pattern, Rule, RuleId, Site, SystemId,
 };
 
+/// Watches a run of the plain machine.
 pub trait Observer {
     /// `touched` holds every older node whose labels or children a rule has changed since the last
     /// event; some may be free by now. An error ends the run. What the program writes goes to
@@ -16,41 +17,54 @@ pub trait Observer {
     fn observe(&mut self, event: Event, state: &mut State, touched: &[NodeId]) -> Outcome<()>;
 }
 
+/// Something that the plain machine has done.
 pub enum Event<'e> {
     /// A production has matched, and has changed nothing yet.
     Matched(&'e Match),
     /// The step is complete. `changed` nodes have new labels; at `built` stand new subtrees.
     Applied {
+        /// The production.
         rule: RuleId,
+        /// The nodes with another word, mark or control word.
         changed: &'e [Spot],
+        /// The roots of the new subtrees.
         built: &'e [Spot],
     },
     /// A macro-operation is called. A tail call has no `Enter` or `Leave` of its own.
     Enter(MacroId),
     /// An equation has matched.
     Equation {
+        /// The equation.
         rule: RuleId,
+        /// What it is applied to.
         arguments: &'e [Value],
     },
     /// The innermost macro-operation ends; with no value if it failed.
     Leave(Option<&'e Value>),
+    /// A system is run as a macro-operation.
     EnterSystem(SystemId),
+    /// That system ends; with no tree if it failed.
     LeaveSystem(Option<&'e Value>),
 }
 
 /// A tree in the forest: a node, or what is reached from it through these children.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Spot {
+    /// The nearest node at or above the tree.
     pub node: NodeId,
+    /// The positions of the children that lead down from that node.
     pub path: Vec<usize>,
 }
 
+/// Where a production has matched.
 pub struct Match {
+    /// The production.
     pub rule: RuleId,
     /// The anchor, or the node being swept.
     pub node: NodeId,
     /// What the left side mentions, each with the parameter that names it, if one does.
     pub matched: Vec<(Spot, Option<usize>)>,
+    /// The pivotal nodes, whose children it replaces.
     pub pivots: Vec<Spot>,
 }
 

@@ -88,7 +88,8 @@ impl<'m, 's, 'a> Frame<'m, 's, 'a> {
 
     /// Does some work, and undoes the bindings that it made unless it gives true.
     pub fn attempt(&mut self, work: impl FnOnce(&mut Self) -> Outcome<bool>) -> Outcome<bool> {
-        let (bound, progress) = (self.trail.len(), self.progress);
+        let bound = self.trail.len();
+        let progress = self.progress;
         let kept = work(self)?;
         if !kept {
             self.trail.drain(bound..).for_each(|param| self.params[param] = None);
@@ -104,9 +105,17 @@ impl<'m, 's, 'a> Frame<'m, 's, 'a> {
         })
     }
 
+    /// A parameter that the notation has made sure is bound by now.
+    pub fn bound_param(&self, param: Param) -> Outcome<Value> {
+        let unbound = || format!("{} reads `{}` unbound", self.rule.name, self.rule.params[param]);
+        self.param(param).ok_or_else(|| Failure::internal(unbound()))
+    }
+
+    /// The children of a run. It is empty once an earlier edit of the step has cut any of them.
     pub fn run_as_list(&self, site: Site) -> Value {
-        let (forest, found) = (self.forest(), &self.sites[site]);
-        let run = forest.children(&found.tree).get(found.positions.clone()).unwrap_or_default();
+        let forest = self.forest();
+        let found = &self.sites[site];
+        let run = forest.children(&found.tree).get(found.positions.clone()).unwrap_or(&[]);
         Value::list(run.iter().map(|child| forest.freeze(child.clone())).collect())
     }
 
@@ -119,7 +128,8 @@ impl<'m, 's, 'a> Frame<'m, 's, 'a> {
             Link::None => return None,
             Link::Same(other) => self.unfold(other)?,
             Link::Child(parent) => {
-                let (parent, index) = (self.unfold(parent)?, self.sites[site].positions.start);
+                let parent = self.unfold(parent)?;
+                let index = self.sites[site].positions.start;
                 self.machine.touch(parent);
                 self.forest_mut().thaw_child(parent, index)?
             }

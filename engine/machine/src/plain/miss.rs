@@ -2,10 +2,11 @@
 
 use super::frame::Frame;
 use crate::state::Outcome;
+use coppice_base::failure::Diagnostic;
 use coppice_base::source::Span;
 use coppice_forest::value::Value;
 use coppice_forest::word::{Control, Marks, Word, Words};
-use coppice_notation::model::{Domain, Param};
+use coppice_notation::model::{Domain, Model, Param};
 use std::sync::Arc;
 
 pub(super) struct Miss {
@@ -14,6 +15,18 @@ pub(super) struct Miss {
     /// The part of the rule.
     pub span: Span,
     pub reason: String,
+    /// The `label` or `tree` declaration that gave the part its domain, if that is what failed.
+    declaration: Option<Span>,
+}
+
+impl Miss {
+    /// Adds the notes that say why the rule with this title fails.
+    pub fn explain(&self, title: &str, model: &Model, diagnostic: &mut Diagnostic) {
+        diagnostic.note(format!("{title} {}", self.reason), model.locate(self.span));
+        if let Some(declaration) = self.declaration {
+            diagnostic.note("that is because of this declaration", model.locate(declaration));
+        }
+    }
 }
 
 /// Each is about the tree that stood where the part was tried.
@@ -86,7 +99,8 @@ impl Frame<'_, '_, '_> {
         self.fail(self.progress, span, tree, why)
     }
 
-    /// Fails after a search. That says more than a candidate which failed its first test.
+    /// Fails after a search that found nothing. That reason is kept in place of those of the
+    /// candidates which failed their first test.
     pub fn exhausted(
         &mut self,
         span: Span,
@@ -105,24 +119,32 @@ impl Frame<'_, '_, '_> {
     ) -> Outcome<bool> {
         let Some(furthest) = &self.furthest else { return Ok(false) };
         if furthest.as_ref().is_none_or(|miss| miss.progress < beats) {
-            let reason = self.reason(why(), tree);
-            self.furthest = Some(Some(Miss { progress: self.progress, span, reason }));
+            let why = why();
+            let declaration = self.declaration(&why);
+            let reason = self.reason(why, tree);
+            self.furthest = Some(Some(Miss { progress: self.progress, span, reason, declaration }));
         }
         Ok(false)
     }
 
+    fn declaration(&self, why: &Why) -> Option<Span> {
+        let Why::Domain(domain) = why else { return None };
+        let declared = &self.machine.state.model.param_domains;
+        declared.iter().find(|(own, _)| Arc::ptr_eq(own, domain)).map(|(_, span)| *span)
+    }
+
     fn reason(&self, why: Why, tree: &Value) -> String {
         let state = &*self.machine.state;
-        let (shown, width) = (show(state, tree), self.forest().children(tree).len());
+        let shown = show(state, tree);
+        let width = self.forest().children(tree).len();
         let name = |control: Control| &state.model.controls[control.index()].name;
         let marks = |marks| state.model.mark_names(marks).collect::<Vec<_>>().join(" ");
         match why {
             Why::Other => format!("finds {shown} here"),
             Why::NoPointer => format!("needs a pointer here, and finds {shown}"),
-            Why::Domain(domain) => format!(
-                "needs {} here, and finds {shown}",
-                describe(&self.machine.state.words, &domain)
-            ),
+            Why::Domain(domain) => {
+                format!("needs {} here, and finds {shown}", describe(&state.words, &domain))
+            }
             Why::Control(control) if self.forest().control(tree) == Control::NONE => {
                 format!("needs {} here, and {shown} bears no control word", name(control))
             }
@@ -148,10 +170,7 @@ impl Frame<'_, '_, '_> {
                 format!("looks at position {}, and {shown} has none such", show(state, &position))
             }
             Why::NoChild(Some(word)) if self.forest().find_child(tree, word, 0).is_none() => {
-                format!(
-                    "finds no child labelled {} in {shown}",
-                    self.machine.state.words.written(word)
-                )
+                format!("finds no child labelled {} in {shown}", state.words.written(word))
             }
             Why::NoChild(_) => format!("finds no such child in {shown}"),
             Why::NoParent => format!("needs a node above {shown}, which is a root"),

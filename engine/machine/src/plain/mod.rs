@@ -13,32 +13,39 @@ mod pattern;
 mod sequence;
 mod stuck;
 mod trees;
+mod unmatched;
 
 pub use choices::Choice;
 pub use events::{Event, Match, Observer, Spot};
 pub use stuck::stuck;
+pub use unmatched::no_equation;
 
-use crate::state::{Machine, Outcome, State};
+use crate::state::{INNERMOST_CALLS, Machine, Outcome, State};
 use coppice_base::failure::Failure;
 use coppice_forest::NodeId;
 use coppice_forest::value::Value;
-use coppice_notation::model::{BlockId, MacroId, Next, Right, Rule, RuleId};
+use coppice_notation::model::{BlockId, Expr, MacroId, Next, Right, Rule, RuleId};
 use denote::Tail;
 use frame::Frame;
-use std::mem::replace;
+use std::mem::{replace, take};
 
+/// The machine. It keeps nothing between steps, so one can be made for each.
 pub struct Plain<'s, 'a> {
     state: &'s mut State<'a>,
     observer: Option<&'s mut dyn Observer>,
     /// The nodes that have changed since the last event.
     touched: Vec<NodeId>,
+    /// How many calls a limit has ended so far.
+    calls_ended: usize,
 }
 
 impl<'s, 'a> Plain<'s, 'a> {
+    /// A machine for a run.
     pub fn new(state: &'s mut State<'a>) -> Self {
-        Plain { state, observer: None, touched: Vec::new() }
+        Plain { state, observer: None, touched: Vec::new(), calls_ended: 0 }
     }
 
+    /// The same, with an observer that is told of every event.
     pub fn observed(state: &'s mut State<'a>, observer: &'s mut dyn Observer) -> Self {
         Plain { observer: Some(observer), ..Plain::new(state) }
     }
@@ -64,15 +71,40 @@ impl<'s, 'a> Plain<'s, 'a> {
         for &id in &model.macros[operation].equations {
             let rule = &model.rules[id];
             let Right::Equation { value, .. } = &rule.right else { continue };
-            let mut frame = Frame::new(self, rule, arguments);
-            if frame.conditions(&rule.conditions)? {
-                frame.state().count_rule(id);
-                frame.machine.report(Event::Equation { rule: id, arguments })?;
-                frame.effects()?;
-                return frame.tail(value).map(Some);
+            let tried = self.try_equation(id, value, arguments);
+            let tail = tried.map_err(|failure| self.ended_within(rule, failure))?;
+            if tail.is_some() {
+                return Ok(tail);
             }
         }
         Ok(None)
+    }
+
+    /// Names the equation in the failure, if it is among the innermost that a limit has ended.
+    #[cold]
+    fn ended_within(&mut self, rule: &Rule, mut failure: Failure) -> Failure {
+        if failure.limit().is_some() && self.calls_ended < INNERMOST_CALLS {
+            self.calls_ended += 1;
+            self.state.name_calls(&mut failure, [rule.span]);
+        }
+        failure
+    }
+
+    fn try_equation(
+        &mut self,
+        id: RuleId,
+        value: &'a Expr,
+        arguments: &[Value],
+    ) -> Outcome<Option<Tail>> {
+        let rule = &self.state.model.rules[id];
+        let mut frame = Frame::new(self, rule, arguments);
+        if !frame.conditions(&rule.conditions)? {
+            return Ok(None);
+        }
+        frame.state().count_rule(id);
+        frame.machine.report(Event::Equation { rule: id, arguments })?;
+        frame.effects()?;
+        frame.tail(value).map(Some)
     }
 
     /// Follows tail calls until there is a value.
@@ -82,7 +114,7 @@ impl<'s, 'a> Plain<'s, 'a> {
                 Tail::Value(value) => return Ok(value),
                 Tail::Call(operation, arguments) => {
                     let next = self.equate(operation, &arguments)?;
-                    tail = next.ok_or_else(|| self.state.no_equation(operation, &arguments))?;
+                    tail = next.ok_or_else(|| no_equation(self.state, operation, &arguments))?;
                 }
             }
         }
@@ -133,17 +165,28 @@ impl<'a> Machine<'a> for Plain<'_, 'a> {
 }
 
 /// Evaluates rules in order to explain a run, which must not see them read, write or count.
-pub fn quietly<T>(state: &mut State, work: impl FnOnce(&mut State) -> T) -> T {
+pub fn quietly<'a, T>(state: &mut State<'a>, work: impl FnOnce(&mut State<'a>) -> T) -> T {
     // These have no size, so nothing leaks.
     let input = replace(&mut state.input, Box::leak(Box::new(std::io::empty())));
     let output = replace(&mut state.output, Box::leak(Box::new(std::io::sink())));
-    let counts = (state.meter.clone(), state.counters.clone(), state.fired.take());
-    let reading = (state.peeked.take(), state.input_waiting);
-    let warning = (std::mem::take(&mut state.warnings), state.show_warning.take());
+    let meter = state.meter.clone();
+    let counters = state.counters.clone();
+    let fired = state.fired.take();
+    let faults = take(&mut state.faults);
+    let warnings = take(&mut state.warnings);
+    let show_warning = state.show_warning.take();
+    let peeked = state.peeked.take();
+    let input_waiting = state.input_waiting;
     let result = work(state);
-    (state.warnings, state.show_warning) = warning;
-    (state.input, state.output) = (input, output);
-    (state.meter, state.counters, state.fired) = counts;
-    (state.peeked, state.input_waiting) = reading;
+    state.input = input;
+    state.output = output;
+    state.meter = meter;
+    state.counters = counters;
+    state.fired = fired;
+    state.faults = faults;
+    state.warnings = warnings;
+    state.show_warning = show_warning;
+    state.peeked = peeked;
+    state.input_waiting = input_waiting;
     result
 }

@@ -29,9 +29,11 @@ impl<'a> Frame<'_, '_, 'a> {
     /// Matches in the first way only.
     pub fn matches(&mut self, pattern: &'a Pattern, tree: Value) -> Outcome<bool> {
         // A pattern within an expression may fail without the rule failing there.
-        let (furthest, progress) = (self.furthest.take(), self.progress);
+        let furthest = self.furthest.take();
+        let progress = self.progress;
         let matched = self.pattern(pattern, tree, &mut |_| Ok(true));
-        (self.furthest, self.progress) = (furthest, progress);
+        self.furthest = furthest;
+        self.progress = progress;
         matched
     }
 
@@ -83,7 +85,8 @@ impl<'a> Frame<'_, '_, 'a> {
 
     fn labels(&mut self, pattern: &'a Pattern, tree: &Value, then: Then<Self>) -> Outcome<bool> {
         let marks = self.forest().marks(tree);
-        let (lacking, unwanted) = (pattern.with & !marks, pattern.without & marks);
+        let lacking = pattern.with & !marks;
+        let unwanted = pattern.without & marks;
         if lacking | unwanted != 0 {
             return self.miss(pattern.span, tree, || Why::Marks { lacking, unwanted });
         }

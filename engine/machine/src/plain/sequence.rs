@@ -8,6 +8,9 @@ use coppice_forest::value::Value;
 use coppice_notation::model::{Expr, Item, Pattern};
 use std::ops::Range;
 
+/// What it costs to try one length for a run.
+const RUN_OPERATIONS: usize = 8;
+
 /// How many children the items need, and whether they can take more.
 fn needs(items: &[Item]) -> (usize, bool) {
     let least = items.iter().filter(|item| matches!(item, Item::One(_))).count();
@@ -40,7 +43,8 @@ impl<'a> Frame<'_, '_, 'a> {
         let Some((at, child, index)) = pinned else {
             return self.items(items, tree, 0..width, then);
         };
-        let (left, right) = (&items[..at], &items[at + 1..]);
+        let left = &items[..at];
+        let right = &items[at + 1..];
         if !can_cover(left, index) || !can_cover(right, width - index - 1) {
             let wanted = Some(at).filter(|_| !needs(left).1);
             return self.miss(child.span, tree, || Why::Elsewhere { actual: index, wanted });
@@ -116,14 +120,15 @@ impl<'a> Frame<'_, '_, 'a> {
             Item::One(pattern) => return self.child(pattern, tree, positions.start, then),
             Item::Run(site, name) => (*site, *name),
         };
+        // Several runs in one pattern can be cut in very many ways.
+        self.state().count_operations(RUN_OPERATIONS)?;
         self.sites[site] = Found { tree: tree.clone(), positions, is_run: true };
+        let Some(name) = name else { return then(self) };
         self.attempt(|frame| {
-            match name {
-                Some(name) if frame.params[name].is_none() => frame.bind(name, Binding::Run(site)),
-                Some(name) if !frame.name(name, &frame.run_as_list(site), frame.rule.span)? => {
-                    return Ok(false);
-                }
-                _ => {}
+            if frame.params[name].is_none() {
+                frame.bind(name, Binding::Run(site));
+            } else if !frame.name(name, &frame.run_as_list(site), frame.rule.span)? {
+                return Ok(false);
             }
             then(frame)
         })

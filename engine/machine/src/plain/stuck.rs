@@ -32,24 +32,26 @@ pub fn stuck(state: &mut State, block: BlockId) -> Failure {
 }
 
 fn explain(state: &mut State, block: BlockId, node: NodeId) -> Diagnostic {
-    let (model, tree) = (state.model, show(state, &Value::Node(node)));
+    let model = state.model;
+    let tree = show(state, &Value::Node(node));
     state.site = Some(node);
     let message =
         format!("the run is stuck: no production{} applies to {tree}", scope(model, block));
     let mut diagnostic = Diagnostic::error(message, state.places.locate(state.here()));
     if let Some(parent) = state.forest[node].parent() {
-        let (position, parent) =
-            (state.forest[node].index() + 1, show(state, &Value::Node(parent)));
+        let position = state.forest[node].index() + 1;
+        let parent = show(state, &Value::Node(parent));
         diagnostic.note(format!("that is child {position} of {parent}"), None);
     }
     let nearest = nearest(state, block, node);
     for near in &nearest {
         let rule = &model.rules[near.rule];
-        let (reason, span) = match &near.miss {
-            Some(miss) => (miss.reason.clone(), miss.span),
-            None => (elsewhere(model, rule), rule.span),
-        };
-        diagnostic.note(format!("{} {reason}", title(model, rule)), model.locate(span));
+        let title = title(model, rule);
+        match &near.miss {
+            Some(miss) => miss.explain(&title, model, &mut diagnostic),
+            None => diagnostic
+                .note(format!("{title} {}", elsewhere(model, rule)), model.locate(rule.span)),
+        }
     }
     if nearest.is_empty() {
         let control = &model.controls[state.forest[node].control.index()].name;
@@ -109,7 +111,8 @@ fn nearest(state: &mut State, block: BlockId, node: NodeId) -> Vec<Near> {
 /// Lays a production over the node: by its anchor, or else by its root.
 fn best_try(state: &mut State, block: BlockId, id: RuleId, node: NodeId) -> Option<Near> {
     let rule = &state.model.rules[id];
-    let (production, root) = (rule.production()?, rule.first_tree()?);
+    let production = rule.production()?;
+    let root = rule.first_tree()?;
     let in_block = production.block == block;
 
     let anchor = production.anchor.map_or(root.site, |anchor| anchor.0);
@@ -138,7 +141,9 @@ fn fit(
     pins: &[(Site, NodeId)],
     same_control: bool,
 ) -> Option<usize> {
-    let (mut own, mut above, mut other) = (false, 0, false);
+    let mut own = false;
+    let mut above = 0;
+    let mut other = false;
     let is_choosy = |pattern: &&Pattern| !pattern.admits(Word::EMPTY);
     for pattern in root.with_parts().filter(is_choosy) {
         match pins.iter().position(|pin| pin.0 == pattern.site) {

@@ -26,7 +26,7 @@ impl<'m, 's, 'a> Frame<'m, 's, 'a> {
         rule: &'a Rule,
         node: NodeId,
     ) -> Outcome<Option<Self>> {
-        let (Some(production), Some(tree)) = (rule.production(), rule.first_tree()) else {
+        let Some((production, tree)) = rule.production().zip(rule.first_tree()) else {
             return Ok(None);
         };
         let forest = &machine.state.forest;
@@ -66,7 +66,7 @@ impl<'m, 's, 'a> Frame<'m, 's, 'a> {
             Origin::Above(site) => self.above(site, pattern, then),
             Origin::Indexed(site, control) => self.indexed(site, control, pattern, then),
             Origin::Top => self.top(pattern, then),
-            Origin::At(param) => self.pattern(pattern, self.param(param).unwrap_or_default(), then),
+            Origin::At(param) => self.pattern(pattern, self.bound_param(param)?, then),
         }
     }
 
@@ -97,8 +97,9 @@ impl<'m, 's, 'a> Frame<'m, 's, 'a> {
         pattern: &'a Pattern,
         then: Then<Self>,
     ) -> Outcome<bool> {
-        let (floor, outer) = (self.state().floor, self.pins.len());
-        let bearers = self.forest().active().get(floor..).unwrap_or_default().to_vec();
+        let floor = self.state().floor;
+        let outer = self.pins.len();
+        let bearers = self.forest().active()[floor..].to_vec();
         for node in bearers.into_iter().rev() {
             if self.forest()[node].control == control {
                 self.pins.extend(climb(self.forest(), self.rule, site, node));

@@ -1,7 +1,8 @@
 //! Building the tree of a reading, from the bottom up and from left to right.
 
 use super::token::Tokens;
-use crate::state::{Machine, Outcome, State};
+use crate::state::{Machine, Outcome, Position, State};
+use coppice_base::failure::Failure;
 use coppice_base::source::Place;
 use coppice_forest::value::Value;
 use coppice_forest::word::Word;
@@ -11,14 +12,14 @@ use coppice_notation::model::MacroId;
 
 /// Where a symbol starts. It has one value, unless it is a run of items.
 #[derive(Clone, Copy)]
-struct Start {
+struct SymbolStart {
     token: usize,
     value: usize,
 }
 
 struct Builder<'b, 't> {
     tokens: &'b Tokens<'t>,
-    symbols: Vec<Start>,
+    symbols: Vec<SymbolStart>,
     values: Vec<Value>,
     /// The position of the next token.
     at: usize,
@@ -30,7 +31,8 @@ pub fn build(
     tokens: &Tokens,
     reading: &[u32],
 ) -> Outcome<Value> {
-    let (symbols, values) = (Vec::with_capacity(16), Vec::with_capacity(16));
+    let symbols = Vec::with_capacity(16);
+    let values = Vec::with_capacity(16);
     let mut builder = Builder { tokens, symbols, values, at: 0 };
     for &step in reading {
         machine.state().count_work()?;
@@ -42,12 +44,17 @@ pub fn build(
             builder.reduce(machine, &flat.rules[step as usize])?;
         }
     }
-    Ok(builder.values.pop().unwrap_or_default())
+    builder.pop_value()
 }
 
 impl Builder<'_, '_> {
-    fn next(&self) -> Start {
-        Start { token: self.at, value: self.values.len() }
+    fn next(&self) -> SymbolStart {
+        SymbolStart { token: self.at, value: self.values.len() }
+    }
+
+    #[inline]
+    fn pop_value(&mut self) -> Outcome<Value> {
+        self.values.pop().ok_or_else(|| Failure::internal("a reading uses a value that it lacks"))
     }
 
     fn reduce(&mut self, machine: &mut dyn Machine, rule: &FlatRule) -> Outcome<()> {
@@ -59,7 +66,7 @@ impl Builder<'_, '_> {
             Builds::Only(index) => self.values[start.value + index].take(),
             Builds::Item => {
                 kept = self.symbols[first + 1].value;
-                self.values.pop().unwrap_or_default()
+                self.pop_value()?
             }
             Builds::List => {
                 let items = self.values.drain(kept..).collect();
@@ -88,23 +95,21 @@ pub fn call_at(
     place: Place,
 ) -> Outcome<Value> {
     let state = machine.state();
-    let outer = (state.place, state.site);
+    let outer = state.position();
     if place != Place::NONE {
-        (state.place, state.site) = (place, None);
+        state.go_to(Position::at(place));
     }
     let value = machine.call_on(operation, arguments)?;
     let state = machine.state();
     let value = value.ok_or_else(|| no_value(state, operation))?;
-    (state.place, state.site) = outer;
+    state.go_to(outer);
     Ok(placed(state, value, place))
 }
 
 #[cold]
-fn no_value(state: &State, operation: MacroId) -> coppice_base::failure::Failure {
-    let operation = &state.model.macros[operation];
-    let first = operation.equations.first().map(|&rule| state.model.rules[rule].span);
-    let message = format!("{} does not match what was read", operation.name);
-    state.fault(message, first.unwrap_or_default())
+fn no_value(state: &State, operation: MacroId) -> Failure {
+    let name = &state.model.macros[operation].name;
+    state.fault(format!("{name} does not match what was read"), state.span_of(operation))
 }
 
 /// Gives a tree a place, unless it has one or is a list.

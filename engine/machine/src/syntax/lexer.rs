@@ -1,21 +1,19 @@
-//! Cutting a text into tokens.
+//! From the lexemes of a text to its tokens, some of which the definition computes.
 
 use super::build::call_at;
 use super::token::Tokens;
 use crate::language::Lexicon;
-use crate::state::{Machine, Outcome};
+use crate::state::{Machine, Outcome, State};
 use coppice_base::failure::{Cause, Failure};
 use coppice_base::limits::Limit;
 use coppice_base::source::{Place, Span};
 use coppice_forest::value::Value;
 use coppice_forest::word::Word;
-use coppice_grammar::characters;
-use coppice_grammar::token::{Meaning, NOWHERE, Token, shorten};
-use coppice_grammar::vocabulary::{Point, Reader};
-use coppice_notation::model::{MacroId, ModeChange, ModeId, Model, TokenRule, Yields};
-
-/// Empty matches in a row, beyond which the modes must be going round in a circle.
-const MOST_EMPTY: usize = 1000;
+use coppice_grammar::lexer::Lexer;
+use coppice_grammar::token::{NOWHERE, Token, TokenValue};
+use coppice_grammar::vocabulary::{Matcher, TokenFault};
+use coppice_notation::model::{MacroId, Model, Yields};
+use std::ops::Range;
 
 /// Text that no rule reads.
 pub struct Unreadable {
@@ -23,136 +21,94 @@ pub struct Unreadable {
     pub message: String,
 }
 
-struct Lexer<'l, 't> {
-    lexicon: &'l Lexicon,
-    point: Point<'t>,
-    outer_modes: Vec<ModeId>,
-    tokens: Tokens<'t>,
-    /// The rules that have matched no text at this point.
-    empty: Vec<usize>,
-}
-
 /// The tokens of a text, up to any part that cannot be read.
 pub fn read<'t>(
     machine: &mut dyn Machine,
-    lexicon: &Lexicon,
     text: &'t str,
     file: u32,
 ) -> Outcome<(Tokens<'t>, Option<Unreadable>)> {
+    let state = machine.state();
     if u32::try_from(text.len()).is_err() {
-        return Err(machine.state().limit(Limit::TextLength));
+        return Err(state.limit(Limit::TextLength));
     }
-    let point = Point { text, at: 0, mode: 0, last: None };
-    let tokens = Tokens::new(Some(text), file);
-    let mut lexer = Lexer { lexicon, point, outer_modes: vec![], tokens, empty: vec![] };
-    while lexer.advance(machine)? {}
-    let unreadable = lexer.unreadable(machine.state().model);
-    Ok((lexer.tokens, unreadable))
+    let model = state.model;
+    let lexicon = state.tables.lexicon(model);
+    let span_of =
+        |range: Range<usize>| Span { file, start: range.start as u32, end: range.end as u32 };
+    let mut lexer = Lexer::new(&model.grammar, &lexicon.vocabulary, text);
+    let mut tokens = Tokens::new(Some(text), file);
+    while let Some(lexeme) =
+        lexer.next_after(tokens.last_terminal()).map_err(|fault| faulty(model, fault))?
+    {
+        let span = span_of(lexeme.range);
+        let state = machine.state();
+        let counted = state.meter.work().and_then(|()| state.meter.spend(lexer.scanned()));
+        counted.map_err(|limit| limit_at(state, limit, span))?;
+        add(machine, lexicon, lexeme.matcher, span, &mut tokens)?;
+    }
+    let unreadable = lexer.unreadable();
+    Ok((tokens, unreadable.map(|(range, message)| Unreadable { span: span_of(range), message })))
 }
 
-impl Lexer<'_, '_> {
-    /// Reads one token or skips one stretch, if it can.
-    #[inline]
-    fn advance(&mut self, machine: &mut dyn Machine) -> Outcome<bool> {
-        let state = machine.state();
-        state.count_work()?;
-        let model = state.model;
-        let mut scanned = 0;
-        let longest = self.lexicon.vocabulary.longest(&model.grammar, &self.point, &mut scanned);
-        state.count_operations(scanned)?;
-        let longest = longest
-            .map_err(|bad| Failure::at(Cause::Definition, bad.message, model.locate(bad.span)))?;
-        let Some((reader, end)) = longest else {
-            return Ok(false);
-        };
-        let span = Span { file: self.tokens.file, start: self.point.at as u32, end: end as u32 };
-        match reader {
-            Reader::Literal(terminal) => self.push(terminal, Meaning::Literal, span),
-            Reader::Rule(rule)
-                if self.point.at == self.point.text.len() && self.empty.contains(&rule) =>
-            {
-                return Ok(false);
-            }
-            Reader::Rule(rule) if self.empty.len() > MOST_EMPTY => {
-                let rule = &model.grammar.tokens[rule];
-                let message = format!("{} matches no text, again and again", rule.name);
-                return Err(state.fault(message, rule.span));
-            }
-            Reader::Rule(rule) => {
-                self.apply(machine, &model.grammar.tokens[rule], span)?;
-                self.empty.push(rule);
-            }
-        }
-        if end > self.point.at {
-            self.empty.clear();
-        }
-        self.point.at = end;
-        self.point.last = self.tokens.list.last().map(|token| token.terminal as usize);
-        Ok(true)
-    }
+#[cold]
+fn faulty(model: &Model, fault: TokenFault) -> Failure {
+    Failure::at(Cause::Definition, fault.message, model.locate(fault.span))
+}
 
-    fn push(&mut self, terminal: usize, meaning: Meaning, span: Span) {
-        self.tokens.list.push(Token { terminal: terminal as u32, meaning, span });
-    }
+#[cold]
+fn limit_at(state: &mut State, limit: Limit, span: Span) -> Failure {
+    let place = if span.file == NOWHERE { state.here() } else { state.places.add(span) };
+    Failure::of_limit(limit, state.places.locate(place))
+}
 
-    fn apply(&mut self, machine: &mut dyn Machine, rule: &TokenRule, span: Span) -> Outcome<()> {
-        match rule.yields {
-            Yields::Nothing => {}
-            Yields::Terminal { terminal, value } => {
-                let meaning = value.map_or(Meaning::Text, |operation| {
-                    match self.lexicon.pure_values.contains(&operation) {
-                        true => Meaning::Pure(operation as u32),
-                        false => Meaning::Computed(operation as u32),
-                    }
-                });
-                self.push(terminal, meaning, span);
+/// Adds the tokens that a lexeme gives.
+#[inline]
+fn add(
+    machine: &mut dyn Machine,
+    lexicon: &Lexicon,
+    matcher: Matcher,
+    span: Span,
+    tokens: &mut Tokens,
+) -> Outcome<()> {
+    let (terminal, value) = match matcher {
+        Matcher::Literal(terminal) => (terminal, TokenValue::Literal),
+        Matcher::Rule(rule) => match machine.state().model.grammar.tokens[rule].yields {
+            Yields::Nothing => return Ok(()),
+            Yields::Computed(operation) => {
+                return compute(machine, lexicon, operation, span, tokens);
             }
-            Yields::Computed(operation) => self.compute(machine, operation, span)?,
-        }
-        for change in &rule.mode_changes {
-            self.point.mode = match *change {
-                ModeChange::Enter(mode) => mode,
-                ModeChange::Push(mode) => {
-                    self.outer_modes.push(self.point.mode);
-                    mode
+            Yields::Terminal { terminal, value: None } => (terminal, TokenValue::Text),
+            Yields::Terminal { terminal, value: Some(operation) } => {
+                match lexicon.pure_values.contains(&operation) {
+                    true => (terminal, TokenValue::Pure(operation as u32)),
+                    false => (terminal, TokenValue::Computed(operation as u32)),
                 }
-                ModeChange::Pop => self.outer_modes.pop().unwrap_or(0),
-            };
-        }
-        Ok(())
-    }
-
-    fn compute(&mut self, machine: &mut dyn Machine, operation: MacroId, at: Span) -> Outcome<()> {
-        let place = if at.file == NOWHERE { Place::NONE } else { machine.state().places.add(at) };
-        let text = Value::text(&self.point.text[at.range()]);
-        let made = call_at(machine, operation, &mut [text], place)?;
-        let state = machine.state();
-        let made = state.forest.freeze(made);
-        let is_list = state.forest.word(&made) == Some(Word::LIST);
-        let tokens = if is_list { state.forest.children(&made).to_vec() } else { vec![made] };
-        for token in tokens {
-            self.tokens.push_value(state, self.lexicon, token, at);
-        }
-        Ok(())
-    }
-
-    fn unreadable(&self, model: &Model) -> Option<Unreadable> {
-        let Point { text, at, .. } = self.point;
-        let c = text[at..].chars().next()?;
-        let span =
-            Span { file: self.tokens.file, start: at as u32, end: (at + c.len_utf8()) as u32 };
-        let grammar = &model.grammar;
-        let message = match self.lexicon.vocabulary.first_starter(grammar, &self.point) {
-            Some(Reader::Rule(rule)) => {
-                let name = grammar.tokens[rule].name.split('/').next().unwrap_or_default();
-                format!("`{}` starts no complete {name}", shorten(&c.to_string()))
             }
-            Some(Reader::Literal(literal)) => {
-                let literal = &grammar.terminals[literal].text;
-                format!("{}; is `{literal}` meant?", characters::unknown(c))
+        },
+    };
+    tokens.list.push(Token { terminal: terminal as u32, value, span });
+    Ok(())
+}
+
+/// Adds the token, or the list of tokens, that a macro-operation makes of a lexeme.
+fn compute(
+    machine: &mut dyn Machine,
+    lexicon: &Lexicon,
+    operation: MacroId,
+    span: Span,
+    tokens: &mut Tokens,
+) -> Outcome<()> {
+    let place = if span.file == NOWHERE { Place::NONE } else { machine.state().places.add(span) };
+    let made = call_at(machine, operation, &mut [Value::text(tokens.text_at(span)?)], place)?;
+    let state = machine.state();
+    match state.forest.freeze(made) {
+        Value::Leaf(empty) if empty.word() == Word::LIST => {}
+        Value::Tree(list) if list.word == Word::LIST => {
+            for token in list.children.iter() {
+                tokens.push_value(state, lexicon, token.clone(), span);
             }
-            None => characters::unknown(c),
-        };
-        Some(Unreadable { span, message })
+        }
+        token => tokens.push_value(state, lexicon, token, span),
     }
+    Ok(())
 }

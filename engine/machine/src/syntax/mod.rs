@@ -7,14 +7,14 @@ mod build;
 mod lexer;
 mod token;
 
-use crate::state::{Machine, Outcome, State};
+use crate::state::{Machine, Outcome, Position, State};
 use coppice_base::failure::{Cause, Failure};
 use coppice_base::source::{Place, Source, Span};
 use coppice_forest::value::Value;
 use coppice_forest::word::Word;
 use coppice_grammar::expected;
 use coppice_grammar::outline::{Phrase, phrases};
-use coppice_grammar::recognise::{self, Ambiguity, Refusal};
+use coppice_grammar::recognise::{self, Ambiguity, Rejection};
 use coppice_grammar::token::{NOWHERE, shorten};
 use coppice_notation::model::NonterminalId;
 use lexer::Unreadable;
@@ -45,7 +45,7 @@ pub fn parse_entry(
         let (tokens, unreadable) = read(machine, entry.text(), file)?;
         let reading = recognise(machine.state(), &tokens, nonterminal);
         let ends_early =
-            matches!(reading, Err(Refusal::Unexpected { at, .. }) if at == tokens.list.len());
+            matches!(reading, Err(Rejection::Unexpected { at, .. }) if at == tokens.list.len());
         if ends_early && unreadable.is_none() {
             // It will come again, a line longer each time.
             machine.state().places.forget_last_source();
@@ -88,7 +88,7 @@ pub fn tokens(machine: &mut dyn Machine, text: Value, span: Span) -> Outcome<Val
         return Err(state.fault(format!("tokens needs a text, not {}", state.show(&text)), span));
     };
     let list = apart(machine, |machine| {
-        let (tokens, unreadable) = lex(machine, &text, NOWHERE)?;
+        let (tokens, unreadable) = lexer::read(machine, &text, NOWHERE)?;
         filtered(machine, &tokens, unreadable)
     });
     list.map_err(|failure| quoting(failure, Some(&text)))
@@ -104,13 +104,16 @@ pub fn outline(machine: &mut dyn Machine, text: &str, goal: NonterminalId) -> Op
     Some(phrases(flat, &reading, &tokens.list, file, goal))
 }
 
-/// Does work that may move `State::here` to a fault, and holds trees that no root reaches.
+/// Parses apart from the run: its position is put back afterwards, and nothing is collected
+/// meanwhile, since no root reaches the trees that the parser holds.
 fn apart<T>(machine: &mut dyn Machine, work: impl FnOnce(&mut dyn Machine) -> T) -> T {
     let state = machine.state();
-    let outer = (state.place, state.site, std::mem::take(&mut state.may_collect));
+    let outer = state.position();
+    let may_collect = std::mem::take(&mut state.may_collect);
     let result = work(machine);
     let state = machine.state();
-    (state.place, state.site, state.may_collect) = outer;
+    state.go_to(outer);
+    state.may_collect = may_collect;
     result
 }
 
@@ -122,22 +125,17 @@ fn quoting(mut failure: Failure, text: Option<&str>) -> Failure {
     failure
 }
 
-type Read<'t> = Outcome<(Tokens<'t>, Option<Unreadable>)>;
-
-fn lex<'t>(machine: &mut dyn Machine, text: &'t str, file: u32) -> Read<'t> {
-    let state = machine.state();
-    let lexicon = state.tables.lexicon(state.model);
-    lexer::read(machine, lexicon, text, file)
-}
+/// The tokens of a text, and the part of it after them that cannot be read.
+type Lexed<'t> = Outcome<(Tokens<'t>, Option<Unreadable>)>;
 
 /// The tokens of a text as the parser takes them.
-fn read<'t>(machine: &mut dyn Machine, text: &'t str, file: u32) -> Read<'t> {
-    let (tokens, unreadable) = lex(machine, text, file)?;
+fn read<'t>(machine: &mut dyn Machine, text: &'t str, file: u32) -> Lexed<'t> {
+    let (tokens, unreadable) = lexer::read(machine, text, file)?;
     let model = machine.state().model;
     let Some(filter) = model.grammar.filter else { return Ok((tokens, unreadable)) };
     let list = filtered(machine, &tokens, unreadable)?;
-    let first = model.macros[filter].equations.first().map(|&rule| model.rules[rule].span);
-    Ok((listed(machine.state(), list, file, first.unwrap_or_default())?, None))
+    let span = machine.state().span_of(filter);
+    Ok((listed(machine.state(), list, file, span)?, None))
 }
 
 /// The tokens as a value, after `tokens through`.
@@ -176,7 +174,11 @@ fn listed<'t>(state: &mut State, list: Value, file: u32, span: Span) -> Outcome<
     Ok(tokens)
 }
 
-fn recognise(state: &mut State, tokens: &Tokens, goal: NonterminalId) -> Result<Vec<u32>, Refusal> {
+fn recognise(
+    state: &mut State,
+    tokens: &Tokens,
+    goal: NonterminalId,
+) -> Result<Vec<u32>, Rejection> {
     let (flat, automaton) = state.tables.parser(state.model);
     recognise::recognise(flat, &mut automaton.borrow_mut(), &mut state.meter, &tokens.list, goal)
 }
@@ -185,13 +187,13 @@ fn recognise(state: &mut State, tokens: &Tokens, goal: NonterminalId) -> Result<
 fn finish(
     machine: &mut dyn Machine,
     tokens: &Tokens,
-    reading: Result<Vec<u32>, Refusal>,
+    reading: Result<Vec<u32>, Rejection>,
     unreadable: Option<Unreadable>,
 ) -> Outcome<Value> {
     let state = machine.state();
     let reached_the_end = match &reading {
-        Ok(_) | Err(Refusal::Ambiguous(_)) => true,
-        Err(Refusal::Unexpected { at, .. }) => *at == tokens.list.len(),
+        Ok(_) | Err(Rejection::Ambiguous(_)) => true,
+        Err(Rejection::Unexpected { at, .. }) => *at == tokens.list.len(),
         Err(_) => false,
     };
     if let Some(unreadable) = unreadable.filter(|_| reached_the_end) {
@@ -202,16 +204,16 @@ fn finish(
     build::build(machine, flat, tokens, &reading)
 }
 
-fn refusal_error(state: &mut State, tokens: &Tokens, refusal: Refusal) -> Failure {
+fn refusal_error(state: &mut State, tokens: &Tokens, refusal: Rejection) -> Failure {
     let count = tokens.list.len();
     let token_at = |at: usize| at.min(count)..(at + 1).min(count);
     match refusal {
-        Refusal::Ambiguous(ambiguity) => ambiguity_error(state, tokens, &ambiguity),
-        Refusal::Limit { at, limit } => {
+        Rejection::Ambiguous(ambiguity) => ambiguity_error(state, tokens, &ambiguity),
+        Rejection::Limit { at, limit } => {
             let place = tokens.fault_place(state, token_at(at));
             Failure::of_limit(limit, state.places.locate(place))
         }
-        Refusal::Unexpected { at, states } => {
+        Rejection::Unexpected { at, states } => {
             let grammar = &state.model.grammar;
             let (flat, automaton) = state.tables.parser(state.model);
             let found = match tokens.list.get(at) {
@@ -247,6 +249,6 @@ fn unreadable_error(state: &mut State, unreadable: &Unreadable) -> Failure {
 
 /// Leaves `State::here` at the fault, for `try_parse`.
 fn fail_at(state: &mut State, cause: Cause, message: String, place: Place) -> Failure {
-    (state.place, state.site) = (place, None);
+    state.go_to(Position::at(place));
     Failure::at(cause, message, state.places.locate(place))
 }

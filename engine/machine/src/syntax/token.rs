@@ -3,10 +3,11 @@
 use super::build::{call_at, placed};
 use crate::language::Lexicon;
 use crate::state::{Machine, Outcome, State};
+use coppice_base::failure::Failure;
 use coppice_base::source::{Place, Span};
 use coppice_forest::value::Value;
 use coppice_forest::word::Word;
-use coppice_grammar::token::{Meaning, NOWHERE, QUOTED, Token, shorten};
+use coppice_grammar::token::{NOWHERE, QUOTED, Token, TokenValue, shorten};
 use coppice_notation::model::TerminalId;
 use rustc_hash::FxHashMap;
 use std::{cell::RefCell, ops::Range};
@@ -19,7 +20,7 @@ pub struct Tokens<'t> {
     pub text: Option<&'t str>,
     /// The file of the text, or `NOWHERE`.
     pub file: u32,
-    /// The words that `Meaning::Pure` has given so far.
+    /// The words that `TokenValue::Pure` has given so far.
     known: RefCell<FxHashMap<(u32, &'t str), Word>>,
 }
 
@@ -32,17 +33,31 @@ impl<'t> Tokens<'t> {
     pub fn push_value(&mut self, state: &mut State, lexicon: &Lexicon, token: Value, span: Span) {
         let known = terminal_of(state, lexicon, &token);
         let terminal = known.unwrap_or(state.model.grammar.terminals.len() + 1) as u32;
-        let meaning = Meaning::Given(self.given.len() as u32);
+        let value = TokenValue::Given(self.given.len() as u32);
         self.given
             .push(token.as_text().map_or(token.clone(), |t| Value::word(state.words.word(&t))));
-        self.list.push(Token { terminal, meaning, span });
+        self.list.push(Token { terminal, value, span });
+    }
+
+    /// The terminal of the latest token.
+    #[inline]
+    pub fn last_terminal(&self) -> Option<TerminalId> {
+        self.list.last().map(|token| token.terminal as usize)
+    }
+
+    /// The text of a token that comes straight from the lexer.
+    #[inline]
+    pub fn text_at(&self, span: Span) -> Outcome<&'t str> {
+        let text = self.text.and_then(|text| text.get(span.range()));
+        text.ok_or_else(|| Failure::internal("a token has no text"))
     }
 
     /// The stretch from the first of these tokens that has a place to the last.
     #[inline]
     fn span(&self, stretch: Range<usize>) -> Option<Span> {
         let tokens = &self.list[stretch];
-        let (first, last) = (tokens.first()?.span, tokens.last()?.span);
+        let first = tokens.first()?.span;
+        let last = tokens.last()?.span;
         if first.file != NOWHERE && first.file == last.file && first.start <= last.end {
             return Some(first.to(last));
         }
@@ -86,20 +101,22 @@ impl<'t> Tokens<'t> {
     /// The value of a token, as a syntax rule sees it.
     #[inline]
     pub fn value(&self, machine: &mut dyn Machine, at: usize) -> Outcome<Value> {
-        let (token, state) = (self.list[at], machine.state());
+        let token = self.list[at];
+        let state = machine.state();
         let terminal = &state.model.grammar.terminals[token.terminal as usize];
-        let text = || &self.text.unwrap_or_default()[token.span.range()];
-        match token.meaning {
-            Meaning::Text => Ok(Value::text(text())),
-            Meaning::Computed(operation) => self.compute(machine, operation, text(), at),
-            Meaning::Pure(operation) => self.recall(machine, operation, text(), at),
-            Meaning::Given(given) if !terminal.is_literal => {
+        let text = || self.text_at(token.span);
+        match token.value {
+            TokenValue::Text => Ok(Value::text(text()?)),
+            TokenValue::Computed(operation) => self.compute(machine, operation, text()?, at),
+            TokenValue::Pure(operation) => self.recall(machine, operation, text()?, at),
+            TokenValue::Given(given) if !terminal.is_literal => {
                 let children = state.forest.children(&self.given[given as usize]);
-                let value = children.first().cloned().unwrap_or_default();
+                // A token of a class may be given as its bare word.
+                let value = children.first().cloned().unwrap_or(Value::NIL);
                 let place = self.place(state, at..at + 1);
                 Ok(placed(state, value, place))
             }
-            _ => Ok(Value::leaf(
+            TokenValue::Literal | TokenValue::Given(_) => Ok(Value::leaf(
                 state.model.terminal_words[token.terminal as usize],
                 self.place(state, at..at + 1),
             )),
@@ -132,38 +149,44 @@ impl<'t> Tokens<'t> {
     /// The tokens as a definition sees them.
     pub fn to_list(&self, machine: &mut dyn Machine) -> Outcome<Value> {
         let mut values = Vec::with_capacity(self.list.len());
-        for (at, token) in self.list.iter().enumerate() {
-            let state = machine.state();
-            state.count_work()?;
-            let place = self.place(state, at..at + 1);
-            let model = state.model;
-            let word = || model.terminal_words[token.terminal as usize];
-            let value = match model.grammar.terminals.get(token.terminal as usize) {
-                Some(terminal) if terminal.is_literal => Value::leaf(word(), place),
-                Some(_) if self.given_at(at).is_none() => {
-                    let value = self.value(machine, at)?;
-                    let value = machine.state().forest.freeze(value);
-                    Value::tree(word(), 0, place, vec![value])
-                }
-                _ => state.with_place(self.given_at(at).cloned().unwrap_or_default(), place),
-            };
-            values.push(value);
+        for at in 0..self.list.len() {
+            machine.state().count_work()?;
+            values.push(self.as_tree(machine, at)?);
         }
         Ok(Value::list(values))
     }
 
+    /// A literal is its word, and any other token is its class with its value as the one child.
+    #[inline]
+    fn as_tree(&self, machine: &mut dyn Machine, at: usize) -> Outcome<Value> {
+        let state = machine.state();
+        let place = self.place(state, at..at + 1);
+        let terminal = self.list[at].terminal as usize;
+        let words = &state.model.terminal_words;
+        if state.model.grammar.terminals.get(terminal).is_some_and(|known| known.is_literal) {
+            return Ok(Value::leaf(words[terminal], place));
+        }
+        if let Some(given) = self.given_at(at) {
+            return Ok(state.with_place(given.clone(), place));
+        }
+        let value = self.value(machine, at)?;
+        Ok(Value::tree(words[terminal], 0, place, vec![machine.state().forest.freeze(value)]))
+    }
+
     fn given_at(&self, at: usize) -> Option<&Value> {
-        match self.list[at].meaning {
-            Meaning::Given(given) => Some(&self.given[given as usize]),
+        match self.list[at].value {
+            TokenValue::Given(given) => Some(&self.given[given as usize]),
             _ => None,
         }
     }
 
     /// These tokens as the program has them, on one line and cut short if need be.
     pub fn quote(&self, state: &State, stretch: Range<usize>) -> String {
-        let (Some(first), Some(last)) = (stretch.clone().next(), stretch.clone().last()) else {
+        if stretch.is_empty() {
             return String::new();
-        };
+        }
+        let first = stretch.start;
+        let last = stretch.end - 1;
         if let Some(text) = self.text {
             return shorten(&text[self.list[first].span.to(self.list[last].span).range()]);
         }
@@ -179,8 +202,8 @@ impl<'t> Tokens<'t> {
         if let Some(written) = written.filter(|written| !written.is_empty()) {
             return written.to_string();
         }
-        let token = self.given_at(at).cloned().unwrap_or_default();
-        let inner = state.forest.children(&token).first().unwrap_or(&token);
+        let Some(token) = self.given_at(at) else { return String::new() };
+        let inner = state.forest.children(token).first().unwrap_or(token);
         match inner {
             Value::Leaf(leaf) => state.words.text(leaf.word()).to_string(),
             _ => state.show(inner),

@@ -3,8 +3,8 @@
 use crate::model::{ExprKind, Grammar, ModeChange, Model, TokenRule, Yields};
 use coppice_base::failure::Diagnostic;
 use coppice_grammar::flat::Flat;
-use coppice_grammar::pattern::Pattern;
-use coppice_grammar::vocabulary::{BadRegex, is_tried_in};
+use coppice_grammar::pattern::TokenRegex;
+use coppice_grammar::vocabulary::{TokenFault, is_tried_in};
 
 /// Faults of the syntax part that loading does not find.
 pub fn check(model: &Model) -> Vec<Diagnostic> {
@@ -20,14 +20,14 @@ pub fn check(model: &Model) -> Vec<Diagnostic> {
 
 fn token_fault(model: &Model, rule: &TokenRule, modes: &[usize]) -> Option<Diagnostic> {
     let compiled = |regex: &str| {
-        let pattern = Pattern::new(regex)?;
+        let pattern = TokenRegex::new(regex)?;
         pattern.end_of_match("", 0, &mut 0)?;
         Ok::<_, String>(pattern)
     };
     let contexts = rule.before.iter().try_for_each(|before| compiled(&before.what).map(drop));
     let fault = match contexts.and(compiled(&rule.regex)) {
         Err(why) => {
-            let message = BadRegex::new(rule, &why).message;
+            let message = TokenFault::bad_regex(rule, &why).message;
             return Some(Diagnostic::error(message, model.locate(rule.span)));
         }
         Ok(pattern) if pattern.may_be_empty() && rule.mode_changes.is_empty() => {

@@ -47,6 +47,8 @@ pub struct Model {
     pub leaves: Vec<String>,
     /// Each declaration of a word with brackets.
     pub signatures: Vec<Signature>,
+    /// The domain that each `label` or `tree` declaration gives its parameters, and where that is.
+    pub param_domains: Vec<(std::sync::Arc<Domain>, Span)>,
     pub rules: Vec<Rule>,
     pub macros: Vec<Macro>,
     pub blocks: Vec<Block>,
@@ -128,6 +130,8 @@ pub struct Macro {
     pub name: String,
     /// The number of its arguments. Those that it takes from a `context` come last.
     pub arity: usize,
+    /// How many of those it takes from a `context`.
+    pub from_context: usize,
     /// In the order in which they are tried.
     pub equations: Vec<RuleId>,
     /// Whether `export` offers it to dialects.
@@ -139,7 +143,14 @@ pub struct Macro {
 impl Macro {
     /// One with no equations yet.
     pub fn new(name: &str, arity: usize) -> Macro {
-        Macro { name: name.to_string(), arity, equations: Vec::new(), exported: false, hides: None }
+        Macro {
+            name: name.to_string(),
+            arity,
+            from_context: 0,
+            equations: Vec::new(),
+            exported: false,
+            hides: None,
+        }
     }
 }
 

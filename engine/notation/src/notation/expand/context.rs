@@ -57,6 +57,7 @@ pub fn expand(entries: &mut [Entry], model: &mut Model, scope: &Scope) -> Vec<Ne
     }
     for (operation, needs) in model.macros.iter_mut().zip(&of_macros) {
         operation.arity += needs.len();
+        operation.from_context = needs.len();
     }
     of_macros
 }

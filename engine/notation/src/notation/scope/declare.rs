@@ -286,6 +286,7 @@ impl<'a> Declarer<'a> {
             Item::Context(pattern) => self.context(pattern),
             Item::Params(names, members) => {
                 let domain = self.scope.union(members, self.faults);
+                self.model.param_domains.push((domain.clone(), item.span));
                 let params = self.scope.params.entry(item.span.file).or_default();
                 params.extend(names.iter().map(|name| (name.it.clone(), domain.clone())));
             }
