@@ -43,9 +43,6 @@
 //! # Ok::<(), coppice_engine::Failure>(())
 //! ```
 
-#![forbid(unsafe_code)]
-#![warn(missing_docs)]
-
 mod built_in;
 mod disk;
 mod edition;
@@ -91,7 +88,6 @@ pub fn find_base(from: &Folder, name: &str, reader: &Reader) -> Result<Folder, S
 }
 
 /// The bytes of a file that stands beside a definition's chapters, such as `hints.toml`.
-#[doc(hidden)]
 pub fn companion(folder: &Folder, file: &str) -> Option<Vec<u8>> {
     match folder.origin.strip_prefix(built_in::ORIGIN) {
         Some(name) if name.contains('/') => edition::companion(name, file),
@@ -101,7 +97,6 @@ pub fn companion(folder: &Folder, file: &str) -> Option<Vec<u8>> {
 }
 
 /// The name after `extends`, if the definition has one.
-#[doc(hidden)]
 pub fn base_name(folder: &Folder) -> Option<String> {
     let chapters = folder.files.iter().filter(|file| header::is_chapter(file.name()));
     header::Header::of(chapters.map(|file| file.text())).base

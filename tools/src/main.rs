@@ -36,7 +36,8 @@ Exit status:
   1  the program is at fault; refuted; a case failed
   2  wrong usage, an unreadable file or a faulty definition
   3  a limit was reached, or the run was interrupted
-  4  the prover could not decide";
+  4  the prover could not decide
+ 70  a fault of Coppice itself; please report it";
 
 fn main() -> ExitCode {
     let status = Cli::parse().command.run().unwrap_or_else(|failure| report::failure(&failure));

@@ -75,3 +75,29 @@ fn a_definition_that_extends_itself_is_refused() {
         here.run(&["check", folder]).exits(2).says("itself");
     }
 }
+
+/// A definition that loses its control word on the way to `STOP`.
+fn forgetful(notation: u32) -> Scratch {
+    let rules = "control EXEC END\nP -> \"a\" => job(item(nil) EXEC)\n\
+                 item/run  item(x) EXEC => item(x)  do write(\"1\")\njob/end  job(_ END) => STOP\n";
+    let here = Scratch::new();
+    here.write(
+        "d/d.lfms",
+        format!("notation {notation}\ndefinition d\nstart P\nskip blank /\\s+/\n{rules}"),
+    );
+    here
+}
+
+#[test]
+fn an_end_without_stop_is_a_warning_and_in_notation_2_an_error() {
+    for machine in ["compiled", "plain"] {
+        for (notation, status, severity) in [(1, 0, "warning"), (2, 2, "error")] {
+            forgetful(notation)
+                .run(&["run", "--spec", "d", "-e", "a", "--machine", machine])
+                .exits(status)
+                .prints("1")
+                .says(&format!("{severity}: the run ended without reaching STOP"))
+                .says("the last step was item/run");
+        }
+    }
+}

@@ -142,3 +142,10 @@ lists/keep    lists(xs, kept) GO  => lists(xs, [put(xs, 0, size(kept)), kept]) G
             .says("--max-memory");
     }
 }
+
+#[test]
+fn a_very_long_expression_runs() {
+    // Each `x` is sought in the blocks above it, which must not cost a climb of the whole tree.
+    let program = format!("begin integer x; x := 1; outinteger(1, x{}) end", " + x".repeat(50_000));
+    run("algol60", &program, &[]).exits(0).shows("50001");
+}

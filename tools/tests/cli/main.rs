@@ -14,5 +14,7 @@ mod limits;
 mod outputs;
 mod prover;
 #[cfg(unix)]
+mod resources;
+#[cfg(unix)]
 mod signals;
 mod support;
