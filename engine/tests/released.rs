@@ -49,6 +49,7 @@ const _: fn(Stats) -> Vec<(String, i64)> = |it| it.counters;
 const _: fn(Stats) -> Vec<(String, String)> = |it| it.figures;
 
 const fn is_data<T: Clone + Debug + Send + Sync + Unpin + UnwindSafe + RefUnwindSafe>() {}
+const fn is_text<T: Clone + Debug + Unpin + UnwindSafe>() {}
 const fn is_copied<T: Copy>() {}
 const fn is_compared<T: Eq>() {}
 const fn is_shown<T: Display>() {}
@@ -56,18 +57,8 @@ const fn has_default<T: Default>() {}
 const fn is_error<T: std::error::Error + From<std::io::Error>>() {}
 
 const _: () = {
-    is_data::<(
-        Cause,
-        Diagnostic,
-        Failure,
-        Folder,
-        Limits,
-        Location,
-        Reader,
-        Severity,
-        Source,
-        Stats,
-    )>();
+    is_data::<(Cause, Diagnostic, Failure, Limits, Location, Reader, Severity, Stats)>();
+    is_text::<(Folder, Source)>();
     is_copied::<(Cause, Reader, Severity)>();
     is_compared::<(Cause, Location, Severity)>();
     is_shown::<Diagnostic>();

@@ -1,6 +1,6 @@
 //! What the fuzz targets share: small limits, and the reading of an input's parts.
 
-use coppice_engine::{Definition, Failure, Limits, Reader, Source};
+use coppice_engine::{Cause, Definition, Failure, Limits, Reader, Source};
 use std::hint::black_box;
 use std::time::Duration;
 
@@ -29,7 +29,11 @@ pub fn run(definition: &Definition, program: &Source, input: &[u8]) -> Result<()
     limits.max_memory = Some(1 << 30);
     limits.timeout = Some(Duration::from_secs(10));
     let mut input = Reader::default().stream(input);
-    definition.run(program, &limits, &mut input, &mut std::io::sink()).map(drop).inspect_err(show)
+    let result = definition.run(program, &limits, &mut input, &mut std::io::sink());
+    result.map(drop).inspect_err(|failure| {
+        assert!(failure.cause() != Cause::Internal, "{failure}");
+        show(failure);
+    })
 }
 
 /// Small limits for the prover and the theorem checker.
