@@ -31,6 +31,8 @@ pub(crate) struct Run {
     /// The message of a failure, without its notes.
     pub headline: String,
     pub has_read: bool,
+    /// The warning, if it ended without reaching the `STOP` that the definition has.
+    pub silent_end: Option<String>,
     counters: Vec<(String, i64)>,
 }
 
@@ -99,6 +101,7 @@ fn observe(machine: &mut dyn Machine, case: &Case) -> (Run, Option<Failure>) {
         work: counts.iter().sum::<u64>() + state.meter.worked,
         elapsed: Duration::ZERO,
         has_read: false,
+        silent_end: state.silent_end.as_ref().map(Diagnostic::to_string),
         counters: state.model.counters.iter().cloned().zip(state.counters.clone()).collect(),
     };
     (run, failure)

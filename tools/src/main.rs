@@ -9,9 +9,11 @@ mod doc;
 mod explore;
 mod files;
 mod picture;
+mod progress;
 mod report;
 mod signals;
 mod testing;
+mod text;
 mod trace;
 mod web;
 

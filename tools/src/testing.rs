@@ -1,9 +1,8 @@
-//! What `conform` and `generate` share: the implementation under test, and a progress bar.
+//! What `conform` and `generate` share: the implementation under test.
 
 use crate::arguments::LanguageArgs;
 use coppice_conformance::{Adapter, Pool, suite};
 use coppice_engine::{Failure, Limits, Reader};
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
@@ -42,25 +41,6 @@ impl ImplementationArgs {
     ) -> Pool<'a> {
         let jobs = self.jobs.or_else(|| std::thread::available_parallelism().ok());
         Pool { jobs: jobs.map_or(1, usize::from), limits, progress }
-    }
-}
-
-/// Shows only on a terminal, and is gone once it is dropped.
-pub struct Progress(ProgressBar);
-
-impl Progress {
-    pub fn new() -> Progress {
-        let style = ProgressStyle::with_template("{bar:40} {pos}/{len} {msg}");
-        let bar = ProgressBar::no_length().with_style(style.expect("the template is well formed"));
-        Progress(bar.with_finish(ProgressFinish::AndClear))
-    }
-
-    pub fn show(&self, activity: &str, done: usize, total: usize) {
-        if total < usize::MAX {
-            self.0.set_length(total as u64);
-        }
-        self.0.set_position(done as u64);
-        self.0.set_message(activity.to_string());
     }
 }
 

@@ -101,8 +101,11 @@ impl<'d> Deriver<'d> {
     }
 
     fn weight(&self, rule: &FlatRule) -> usize {
-        let name = rule.written.map(|written| &*self.model.grammar.rules[written].name);
-        name.and_then(|name| self.hints.weights.get(name)).map_or(1, |&weight| weight.into())
+        let Some(written) = rule.written.map(|written| &self.model.grammar.rules[written]) else {
+            return 1;
+        };
+        let usual = usize::from(!written.is_mistake);
+        self.hints.weights.get(&*written.name).map_or(usual, |&weight| weight.into())
     }
 
     pub fn named(&self, name: &str) -> Option<Sym> {

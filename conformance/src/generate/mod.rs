@@ -16,6 +16,7 @@ use crate::behaviour::Ending;
 use crate::compare::Compare;
 use crate::coverage::{Tally, own_rules};
 use crate::pool::{Pool, is_interrupted};
+use crate::reference::Run;
 use crate::spec::Spec;
 use crate::stored::{self, VERSION};
 use crate::suite::{self, Case};
@@ -23,7 +24,7 @@ use coppice_engine::{Cause, Failure};
 use derive::Deriver;
 use hints::Hints;
 use hunt::{Finding, Hunt};
-use program::Bench;
+use program::{Bench, Program};
 use search::Search;
 use serde::Serialize;
 use start::Start;
@@ -65,6 +66,8 @@ pub struct Generated {
     pub findings: Vec<Finding>,
     /// A small program that gets the reference stuck, if any did, and the message.
     pub stuck: Option<(String, String)>,
+    /// A small program that ends without reaching `STOP`, if any did, and the warning.
+    pub silent_end: Option<(String, String)>,
     #[serde(skip)]
     compare: Compare,
     /// What to say if there are no programs.
@@ -81,7 +84,9 @@ pub fn generate(spec: &Spec, plan: &Plan, pool: &Pool) -> Result<Generated, Fail
     let interrupted = is_interrupted(&pool.limits);
     match generated {
         Ok(generated) if interrupted => Ok(Generated { interrupted, ..generated }),
-        Ok(Generated { programs: 0, stuck: None, why_none, .. }) => Err(stored::unusable(why_none)),
+        Ok(Generated { programs: 0, stuck: None, silent_end: None, why_none, .. }) => {
+            Err(stored::unusable(why_none))
+        }
         Err(failure) if failure.cause() == Cause::Limit && !interrupted => {
             Err(stored::unusable("the time was up before the starting cases had run (--time)"))
         }
@@ -102,7 +107,11 @@ fn generate_until_interrupted(spec: &Spec, plan: &Plan, pool: &Pool) -> Result<G
         let wanted = BATCH.min(plan.count - search.given);
         let mut batch: Vec<_> = std::iter::from_fn(|| search.next()).take(wanted).collect();
         if generated.stuck.is_none() {
-            generated.stuck = smallest_stuck(&search)?;
+            generated.stuck = smallest(&bench, search.stuck.as_ref(), stuck_message)?;
+        }
+        if generated.silent_end.is_none() {
+            let warning = |run: &Run| run.silent_end.clone();
+            generated.silent_end = smallest(&bench, search.silent.as_ref(), warning)?;
         }
         match &mut hunt {
             Some(hunt) => batch = hunt.compare(batch, plan.most_findings)?,
@@ -123,11 +132,20 @@ fn generate_until_interrupted(spec: &Spec, plan: &Plan, pool: &Pool) -> Result<G
     Ok(generated)
 }
 
-fn smallest_stuck(search: &Search) -> Result<Option<(String, String)>, Failure> {
-    let Some(start) = &search.stuck else { return Ok(None) };
-    let is_stuck = |program: &program::Program| Ok(program.run.behaviour.ending == Ending::Stuck);
-    let smallest = search.bench.shrink(start, Instant::now() + STUCK_SHRINKING, is_stuck)?;
-    Ok(Some((smallest.case.program, smallest.run.behaviour.message)))
+fn stuck_message(run: &Run) -> Option<String> {
+    (run.behaviour.ending == Ending::Stuck).then(|| run.behaviour.message.clone())
+}
+
+/// The text of a program, shrunk for as long as its run has a complaint, and that complaint.
+fn smallest(
+    bench: &Bench,
+    start: Option<&Program>,
+    complaint: impl Fn(&Run) -> Option<String>,
+) -> Result<Option<(String, String)>, Failure> {
+    let Some(start) = start else { return Ok(None) };
+    let shows = |program: &Program| Ok(complaint(&program.run).is_some());
+    let smallest = bench.shrink(start, Instant::now() + STUCK_SHRINKING, shows)?;
+    Ok(complaint(&smallest.run).map(|complaint| (smallest.case.program, complaint)))
 }
 
 impl Generated {

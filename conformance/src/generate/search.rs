@@ -46,6 +46,8 @@ pub(super) struct Search<'s> {
     pub errors: usize,
     /// The shortest program on which the definition is at fault.
     pub stuck: Option<Program>,
+    /// The shortest that ended without reaching `STOP`.
+    pub silent: Option<Program>,
     /// The shortest program that met a limit.
     endless: Option<Program>,
     /// How many programs ran to an end or an error, and how many did not.
@@ -83,6 +85,7 @@ impl<'s> Search<'s> {
             given: 0,
             errors: 0,
             stuck: None,
+            silent: None,
             endless: None,
             answered: 0,
             unanswered: 0,
@@ -198,6 +201,9 @@ impl<'s> Search<'s> {
             return None;
         }
         self.answered += 1;
+        if program.run.silent_end.is_some() {
+            keep_shorter(&mut self.silent, program.clone());
+        }
         let is_fair = |adapter: &Adapter| {
             adapter.excuse(&program.case).is_none() && self.start.decision(&program).is_none()
         };
@@ -212,8 +218,7 @@ impl<'s> Search<'s> {
         };
         self.unanswered += 1;
         self.seen.insert(bare(&program.case.program));
-        let both = shortest.take().into_iter().chain([program]);
-        *shortest = both.min_by_key(|program| program.case.program.len());
+        keep_shorter(shortest, program);
     }
 
     fn meets(&self, program: &Program, aim: &Aim) -> bool {
@@ -238,6 +243,10 @@ impl<'s> Search<'s> {
         self.seen.insert(bare(&program.case.program));
         self.corpus.push(program);
     }
+}
+
+fn keep_shorter(kept: &mut Option<Program>, new: Program) {
+    *kept = kept.take().into_iter().chain([new]).min_by_key(|program| program.case.program.len());
 }
 
 fn bare(text: &str) -> String {

@@ -1,8 +1,9 @@
 //! `coppice conform`
 
 use crate::arguments::{LanguageArgs, LimitArgs};
+use crate::progress::Progress;
 use crate::report::{self, Status, usage};
-use crate::testing::{ImplementationArgs, Progress, spare_inputs};
+use crate::testing::{ImplementationArgs, spare_inputs};
 use crate::{console, files};
 use coppice_conformance::report::Report;
 use coppice_conformance::suite::{self, Case};

@@ -1,8 +1,9 @@
 //! `coppice generate`
 
 use crate::arguments::{self, LanguageArgs, LimitArgs};
+use crate::progress::Progress;
 use crate::report::{self, Status, counted};
-use crate::testing::{ImplementationArgs, Progress, spare_inputs};
+use crate::testing::{ImplementationArgs, spare_inputs};
 use crate::{console, files};
 use coppice_conformance::generate::{Generated, Plan, generate};
 use coppice_conformance::{Spec, suite};
@@ -116,10 +117,15 @@ fn conclude(generated: &Generated, compared: bool) -> Status {
             "\nThe definition is at fault on this program:\n{program}\n{message}"
         ));
     }
+    if let Some((program, warning)) = &generated.silent_end {
+        report::remark(&format!(
+            "\nThe definition may be at fault on this program:\n{program}\n{warning}"
+        ));
+    }
     match generated {
         Generated { interrupted: true, .. } => Status::Limit,
         _ if !findings.is_empty() => Status::Failed,
-        Generated { stuck: Some(_), .. } => Status::Unusable,
+        Generated { stuck: Some(_), .. } | Generated { programs: 0, .. } => Status::Unusable,
         _ => Status::Success,
     }
 }

@@ -1,7 +1,7 @@
 //! The two sides of a production, as trees to draw.
 
 use crate::picture::{Kind, Role, Shape};
-use crate::trace::shorten;
+use crate::text::shorten;
 use coppice_base::source::Span;
 use coppice_notation::ast::{Arg, Callee, Form, Join, Peeled, Term};
 use coppice_notation::model::{ExprKind, Model, Rule};

@@ -2,7 +2,7 @@
 
 use super::{Exploration, Outcome};
 use crate::picture::dot::{FONT, attribute, coloured, digraph, edge, label, node};
-use crate::trace::shorten;
+use crate::text::shorten;
 use coppice_notation::model::Model;
 use graphviz_rust::dot_structures::Stmt;
 use petgraph::Direction::{Incoming, Outgoing};
@@ -73,9 +73,9 @@ impl Drawing<'_> {
         let look = match self.ends.get(&state) {
             Some((number, outcome)) => {
                 let colour = COLOURS[number % COLOURS.len()];
-                let mut lines = vec![format!("outcome {}: {}", number + 1, outcome.status)];
+                let mut lines = vec![format!("outcome {}: {}", number + 1, outcome.status.name())];
                 lines.push(format!("output {:?}", shorten(&outcome.output, 40)));
-                lines.extend(outcome.failure.map(|f| shorten(&f.diagnostics()[0].message, 48)));
+                lines.extend(outcome.diagnostic().map(|said| shorten(&said.message, 48)));
                 let lines: Vec<String> = lines.iter().map(|line| coloured(line, colour)).collect();
                 boxed(&lines.join("<br/>"), colour)
             }
@@ -112,7 +112,7 @@ impl Drawing<'_> {
 
     fn caption(&self, stretch: &[EdgeIndex]) -> Option<String> {
         let steps = self.exploration.steps(stretch);
-        let rule = &self.model.rules[steps.first()?.rule?].name;
+        let rule = steps.first()?.rule_name(self.model);
         let line = steps[0].line.map_or(String::new(), |line| format!("{line}: "));
         let more = if steps.len() > 1 { format!(" +{}", steps.len() - 1) } else { String::new() };
         Some(format!(" {line}{rule}{more} "))

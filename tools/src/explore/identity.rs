@@ -8,10 +8,13 @@ use coppice_forest::number;
 use coppice_forest::value::{Tree, Value};
 use coppice_forest::word::{Control, Marks, Word};
 use coppice_forest::{Forest, NodeId};
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
 pub type Identity = u32;
+
+/// What a tree that has no number gets, when none is to be given out. No form with it has one.
+const UNKNOWN: Identity = Identity::MAX;
 
 #[derive(PartialEq, Eq, Hash)]
 enum Form {
@@ -23,69 +26,141 @@ enum Form {
     Pointer(usize),
     /// The payload comes after the children.
     Tree(Word, Marks, Control, Vec<Identity>),
-    /// Where a target is: the number of its tree, and the positions that lead up from it.
-    Target(usize, Vec<usize>),
+    /// Where a target is: the number of the parent's own `Target`, and its position there.
+    Target(Identity, usize),
+    /// A tree with no parent, by the order in which such trees were met.
+    Top(usize),
     Forest(Vec<Identity>),
 }
 
 #[derive(Default)]
 pub struct Identities {
-    numbers: HashMap<Form, Identity>,
+    numbers: FxHashMap<Form, Identity>,
     /// Values without pointers, held so that their addresses stay theirs.
-    values: HashMap<*const Tree, (Rc<Tree>, Identity)>,
+    values: FxHashMap<*const Tree, (Rc<Tree>, Identity)>,
+    /// The parts that the last walk looked at.
+    cost: usize,
+}
+
+/// One walk over one forest.
+struct Walk<'w> {
+    known: &'w mut Identities,
+    forest: &'w Forest,
+    /// Whether new trees get numbers.
+    adds: bool,
+    /// The trees with no parent, and the numbers of all that has been walked.
+    tops: usize,
+    parts: Vec<Identity>,
     targets: Vec<NodeId>,
-    target_numbers: HashMap<NodeId, usize>,
+    target_numbers: FxHashMap<NodeId, usize>,
+    whereabouts: FxHashMap<NodeId, Identity>,
+    /// The values whose numbers hold for this walk only.
+    values: FxHashMap<*const Tree, Identity>,
 }
 
 impl Identities {
     pub fn of(&mut self, forest: &Forest) -> Identity {
-        let mut tops = forest.roots.clone();
-        let mut parts: Vec<_> =
-            tops.iter().map(|&top| self.tree(forest, &Value::Node(top))).collect();
+        self.walk(forest, true)
+    }
+
+    /// The forest's number, if it has been given one.
+    pub fn find(&mut self, forest: &Forest) -> Option<Identity> {
+        Some(self.walk(forest, false)).filter(|&identity| identity != UNKNOWN)
+    }
+
+    /// How many parts the last forest had.
+    pub fn cost(&self) -> usize {
+        self.cost
+    }
+
+    fn walk(&mut self, forest: &Forest, adds: bool) -> Identity {
+        self.cost = 0;
+        let mut walk = Walk {
+            known: self,
+            forest,
+            adds,
+            tops: 0,
+            parts: Vec::new(),
+            targets: Vec::new(),
+            target_numbers: FxHashMap::default(),
+            whereabouts: FxHashMap::default(),
+            values: FxHashMap::default(),
+        };
+        for &root in &forest.roots {
+            walk.whereabouts(root);
+        }
         let mut next = 0;
-        while let Some(&target) = self.targets.get(next) {
-            let mut way: Vec<NodeId> = forest.ancestry(target).collect();
-            let top = way.pop().unwrap_or(target);
-            let tree = tops.iter().position(|&known| known == top).unwrap_or_else(|| {
-                parts.push(self.tree(forest, &Value::Node(top)));
-                tops.push(top);
-                tops.len() - 1
-            });
-            let positions = way.into_iter().map(|node| forest[node].index()).collect();
-            parts.push(self.number(Form::Target(tree, positions)));
+        while let Some(&target) = walk.targets.get(next) {
+            let place = walk.whereabouts(target);
+            walk.parts.push(place);
             next += 1;
         }
-        self.targets.clear();
-        self.target_numbers.clear();
-        self.number(Form::Forest(parts))
+        let parts = std::mem::take(&mut walk.parts);
+        walk.number(Form::Forest(parts))
     }
+}
 
+impl Walk<'_> {
     fn number(&mut self, form: Form) -> Identity {
-        let next = self.numbers.len() as Identity;
-        *self.numbers.entry(form).or_insert(next)
+        self.known.cost += 1;
+        if !self.adds {
+            return self.known.numbers.get(&form).copied().unwrap_or(UNKNOWN);
+        }
+        let next = self.known.numbers.len() as Identity;
+        *self.known.numbers.entry(form).or_insert(next)
     }
 
-    fn tree(&mut self, forest: &Forest, tree: &Value) -> Identity {
-        let shared = match tree {
-            Value::Tree(shared) if !shared.has_pointers => Some(shared),
-            _ => None,
-        };
-        if let Some(known) = shared.and_then(|shared| self.values.get(&Rc::as_ptr(shared))) {
-            return known.1;
+    /// The number of the way to a node. The tree that it is in is walked, if it has not been.
+    fn whereabouts(&mut self, node: NodeId) -> Identity {
+        if let Some(&known) = self.whereabouts.get(&node) {
+            return known;
         }
-        let form = deep(|| self.form(forest, tree));
+        let form = match self.forest[node].parent() {
+            Some(parent) => {
+                Form::Target(deep(|| self.whereabouts(parent)), self.forest[node].index())
+            }
+            None => {
+                let tree = self.tree(&Value::Node(node));
+                self.parts.push(tree);
+                self.tops += 1;
+                Form::Top(self.tops)
+            }
+        };
         let number = self.number(form);
-        self.values.extend(shared.map(|shared| (Rc::as_ptr(shared), (shared.clone(), number))));
+        self.whereabouts.insert(node, number);
         number
     }
 
-    fn form(&mut self, forest: &Forest, tree: &Value) -> Form {
+    fn tree(&mut self, tree: &Value) -> Identity {
+        let Value::Tree(shared) = tree else { return self.new_tree(tree) };
+        let address = Rc::as_ptr(shared);
+        let lasting = self.known.values.get(&address).map(|(_, number)| number);
+        if let Some(&number) = lasting.or_else(|| self.values.get(&address)) {
+            self.known.cost += 1;
+            return number;
+        }
+        let number = self.new_tree(tree);
+        if self.adds && !shared.has_pointers {
+            self.known.values.insert(address, (shared.clone(), number));
+        } else {
+            self.values.insert(address, number);
+        }
+        number
+    }
+
+    fn new_tree(&mut self, tree: &Value) -> Identity {
+        let form = deep(|| self.form(tree));
+        self.number(form)
+    }
+
+    fn form(&mut self, tree: &Value) -> Form {
+        let forest = self.forest;
         match (tree, forest.word(tree)) {
             (_, Some(word)) => {
                 let control = forest.control(tree);
                 let bearer = tree.as_node().filter(|_| control != Control::NONE);
                 let parts = forest.children(tree).iter().chain(bearer.map(|n| &forest[n].payload));
-                let parts = parts.map(|part| self.tree(forest, part)).collect();
+                let parts = parts.map(|part| self.tree(part)).collect();
                 Form::Tree(word, forest.marks(tree), control, parts)
             }
             (Value::Int(n), _) => Form::Int(*n),

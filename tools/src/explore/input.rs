@@ -21,11 +21,12 @@ pub struct Rereadable<'i> {
 
 impl<'i> Rereadable<'i> {
     pub fn new(source: &'i mut dyn BufRead) -> Self {
-        let (fetched, position, portion) = Default::default();
-        Rereadable {
-            shared: Rc::new(Shared { source: RefCell::new(source), fetched, position }),
-            portion,
-        }
+        let shared = Shared {
+            source: RefCell::new(source),
+            fetched: RefCell::default(),
+            position: Cell::new(0),
+        };
+        Rereadable { shared: Rc::new(shared), portion: Vec::new() }
     }
 
     pub fn position(&self) -> usize {

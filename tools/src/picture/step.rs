@@ -4,8 +4,8 @@ use super::dot::{FONT, attribute, coloured, digraph, edge, escape, label, node};
 use super::layout::{CHARACTER, FONT_SIZE, LINE, Layout, Placed, STUB, size};
 use super::route::{Point, Route, beside, route};
 use super::{Kind, Panel, Picture, Role, Shape};
+use crate::text::shorten;
 use crate::trace::events::Place;
-use crate::trace::shorten;
 use graphviz_rust::dot_structures::{Attribute, Stmt};
 use unicode_width::UnicodeWidthStr;
 

@@ -119,7 +119,9 @@ impl Frames {
 /// The snapshot with a word over trees that need not be in the forest.
 fn with_scratch(snapshot: &Snapshot, word: &str, children: Vec<Child>) -> Snapshot {
     let (mut snapshot, labels) = (snapshot.clone(), Labels::of(Leaf::Word(word.into())));
-    snapshot.trees.insert(SCRATCH, Rc::new(Record { labels, children, is_node: true }));
+    snapshot
+        .trees
+        .insert(SCRATCH, Rc::new(Record { labels, children: children.into(), is_node: true }));
     snapshot
 }
 

@@ -7,9 +7,10 @@ use coppice_forest::NodeId;
 use coppice_forest::number;
 use coppice_forest::value::{Tree, Value};
 use coppice_forest::word::{Control, Word};
-use coppice_machine::plain::{Plain, quietly};
+use coppice_machine::plain::{Plain, Touch, quietly};
 use coppice_machine::state::{Machine, State};
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, HashMap};
+use std::ops::Range;
 use std::rc::Rc;
 
 /// Fewer children than this are always written in full.
@@ -17,6 +18,8 @@ const WIDE: usize = 8;
 /// The most parts in a value whose caption is asked for; a longer text would be cut anyway.
 const LARGEST_CAPTIONED: usize = 200;
 const FIRST_SWEEP: usize = 256;
+const ALL: Range<usize> = 0..usize::MAX;
+const NONE: Range<usize> = 0..0;
 
 #[derive(Default)]
 pub struct Mirror {
@@ -27,19 +30,29 @@ pub struct Mirror {
     /// Holding a value keeps its address from being used again.
     values: HashMap<*const Tree, (Rc<Tree>, Id)>,
     sweep_at: usize,
-    stale: BTreeSet<NodeId>,
+    /// The nodes to read again, each with the positions of the children that may have changed.
+    stale: BTreeMap<NodeId, Range<usize>>,
     /// For a new node, the value that stood in its place, which it probably unfolds.
     origins: HashMap<NodeId, Id>,
     changes: Changes,
 }
 
 impl Mirror {
-    pub fn touch(&mut self, nodes: &[NodeId]) {
-        self.stale.extend(nodes);
+    pub fn touch(&mut self, touched: &[Touch]) {
+        touched.iter().for_each(|touch| self.mark_stale(touch.node, touch.children.clone()));
     }
 
     pub fn touch_all(&mut self) {
-        self.stale.extend(self.nodes.keys());
+        self.stale.extend(self.nodes.keys().map(|&node| (node, ALL)));
+    }
+
+    fn mark_stale(&mut self, node: NodeId, children: Range<usize>) {
+        let stale = self.stale.entry(node).or_insert(NONE);
+        if Range::is_empty(stale) {
+            *stale = children;
+        } else if !children.is_empty() {
+            *stale = stale.start.min(children.start)..stale.end.max(children.end);
+        }
     }
 
     /// Brings the snapshot up to date, and gives the difference if there is one.
@@ -50,13 +63,13 @@ impl Mirror {
             self.changes.roots = Some(roots.clone());
             self.snapshot.roots = roots;
         }
-        while let Some(node) = self.stale.pop_first() {
+        while let Some((node, children)) = self.stale.pop_first() {
             if !state.forest.is_free(node) {
-                self.read(state, node);
+                self.read(state, node, children);
             }
         }
         // A cut takes control words off without touching their nodes.
-        self.touch(state.forest.active());
+        state.forest.active().iter().for_each(|&node| self.mark_stale(node, NONE));
         self.origins.clear();
         self.sweep_values();
         Some(std::mem::take(&mut self.changes)).filter(|changes| *changes != Changes::default())
@@ -64,8 +77,9 @@ impl Mirror {
 
     /// The id of a node. A new one is written at the next update, and so is the way to it.
     pub fn node(&mut self, state: &mut State, node: NodeId) -> Id {
-        if !state.forest.is_seen(node) {
-            self.stale.extend(state.forest[node].parent());
+        if let Some(parent) = state.forest[node].parent().filter(|_| !state.forest.is_seen(node)) {
+            let position = state.forest[node].index();
+            self.mark_stale(parent, position..position + 1);
         }
         self.identify(state, node)
     }
@@ -73,7 +87,7 @@ impl Mirror {
     fn identify(&mut self, state: &mut State, node: NodeId) -> Id {
         if !state.forest.is_seen(node) {
             state.forest.mark_seen(node);
-            self.stale.insert(node);
+            self.stale.insert(node, ALL);
             self.last_id += 1;
             if let Some(freed) = self.nodes.insert(node, self.last_id) {
                 self.forget(freed);
@@ -88,11 +102,13 @@ impl Mirror {
         self.changes.gone.push(id);
     }
 
-    fn read(&mut self, state: &mut State, node: NodeId) {
+    fn read(&mut self, state: &mut State, node: NodeId, changed: Range<usize>) {
         let id = self.node(state, node);
+        let old = self.snapshot.trees.get(&id).cloned();
+        let changed = if old.is_some() { changed } else { ALL };
         let base = self.origins.remove(&node).unwrap_or(id);
-        let (tree, control) = (Value::Node(node), state.forest[node].control);
-        let mut record = self.record(state, &tree, Some(base));
+        let (mut record, read) = self.record(state, &Value::Node(node), Some(base), changed);
+        let control = state.forest[node].control;
         if control != Control::NONE {
             let word = &state.model.controls[control.index()];
             let payload = Some(state.forest[node].payload.clone()).filter(|_| word.has_payload);
@@ -100,28 +116,50 @@ impl Mirror {
             record.labels.passive = !control.is_active();
             record.labels.payload = payload.map(|payload| self.child(state, &payload, None));
         }
-        for child in state.forest[node].children.iter().filter_map(Value::as_node) {
-            if self.snapshot.placed_under.get(&self.nodes[&child]) != Some(&id) {
-                self.snapshot.placed_under.insert(self.nodes[&child], id);
+        for position in read.clone() {
+            if let Value::Node(child) = state.forest[node].children[position] {
+                self.snapshot.placed_under.insert(self.nodes[&child], (id, position));
             }
         }
-        if self.snapshot.trees.get(&id).is_none_or(|old| **old != record) {
-            self.write(id, record, Some(base));
+        let is_same = |old: Rc<Record>| {
+            old.labels == record.labels
+                && old.children.len() == record.children.len()
+                && read.clone().all(|position| old.children[position] == record.children[position])
+        };
+        if !old.is_some_and(is_same) {
+            self.write(id, record, Some(base), read);
         }
     }
 
-    /// `base` is an older tree that this one is likely to resemble.
-    fn record(&mut self, state: &mut State, tree: &Value, base: Option<Id>) -> Record {
-        let old = base.and_then(|base| self.snapshot.trees.get(&base).cloned());
-        let children = state.forest.children(tree).to_vec().into_iter().enumerate();
-        let children = children.map(|(position, child)| {
-            let before = old.as_ref().and_then(|old| old.children.get(position));
-            self.child(state, &child, before)
-        });
-        let children = children.collect();
-        let mut labels = Labels::of(leaf(state, state.forest.word(tree).unwrap_or_default()));
+    /// `base` is an older tree that this one is likely to resemble, and does resemble outside the
+    /// `changed` children. Also gives the positions that were read.
+    fn record(
+        &mut self,
+        state: &mut State,
+        tree: &Value,
+        base: Option<Id>,
+        changed: Range<usize>,
+    ) -> (Record, Range<usize>) {
+        let old = base.and_then(|base| self.snapshot.trees.get(&base));
+        let mut children = old.map_or_else(im::Vector::new, |old| old.children.clone());
+        let width = state.forest.children(tree).len();
+        let mut read = changed.start.min(width)..changed.end.min(width);
+        if children.len() != width {
+            read = read.start.min(children.len())..width;
+            children.truncate(width.min(children.len()));
+        }
+        for position in read.clone() {
+            let child = state.forest.children(tree)[position].clone();
+            let child = self.child(state, &child, children.get(position));
+            match children.get_mut(position) {
+                Some(slot) => *slot = child,
+                None => children.push_back(child),
+            }
+        }
+        let word = state.forest.word(tree).expect("a node or a shared tree has a word");
+        let mut labels = Labels::of(leaf(state, word));
         labels.marks = state.model.mark_names(state.forest.marks(tree)).map(String::from).collect();
-        Record { labels, children, is_node: tree.as_node().is_some() }
+        (Record { labels, children, is_node: tree.as_node().is_some() }, read)
     }
 
     /// `before` stood in the same place.
@@ -152,27 +190,35 @@ impl Mirror {
 
     fn value(&mut self, state: &mut State, shared: &Rc<Tree>, base: Option<Id>) -> Id {
         let tree = Value::Tree(shared.clone());
-        let mut record = deep(|| self.record(state, &tree, base));
+        let (mut record, read) = deep(|| self.record(state, &tree, base, ALL));
         record.labels.caption = caption(state, tree);
         self.last_id += 1;
         self.values.insert(Rc::as_ptr(shared), (shared.clone(), self.last_id));
-        self.write(self.last_id, record, base);
+        self.write(self.last_id, record, base, read);
         self.last_id
     }
 
-    fn write(&mut self, id: Id, record: Record, base: Option<Id>) {
+    /// Outside `read`, the record's children are those of the base.
+    fn write(&mut self, id: Id, record: Record, base: Option<Id>, read: Range<usize>) {
         let new = &record.children;
         let like = base.filter(|_| new.len() >= WIDE).and_then(|base| {
             let old = &self.snapshot.trees.get(&base)?.children;
-            let first = old.iter().zip(new).take_while(|(a, b)| a == b).count();
-            let ends = old[first..].iter().rev().zip(new[first..].iter().rev());
-            let last = ends.take_while(|(a, b)| a == b).count();
+            let most = old.len().min(new.len());
+            let first = (read.start..read.end.min(most)).find(|&at| old[at] != new[at]);
+            let first = first.unwrap_or(most);
+            let unread = (new.len() - read.end).min(most - first);
+            let differs = |back: &usize| old[old.len() - 1 - back] != new[new.len() - 1 - back];
+            let last = (unread..most - first).find(differs).unwrap_or(most - first);
             (first + last > 0).then_some((base, first, last))
         });
-        let (_, first, last) = like.unwrap_or_default();
-        let children = new[first..new.len() - last].to_vec();
-        let (labels, node) = (record.labels.clone(), record.is_node);
-        self.changes.trees.push(Written { id, labels, node, like, children });
+        let written = like.map_or(0..new.len(), |(_, first, last)| first..new.len() - last);
+        self.changes.trees.push(Written {
+            id,
+            labels: record.labels.clone(),
+            node: record.is_node,
+            like,
+            children: written.map(|position| new[position].clone()).collect(),
+        });
         self.snapshot.trees.insert(id, Rc::new(record));
     }
 

@@ -12,12 +12,12 @@ mod text;
 
 pub use frames::Frames;
 pub use json::{Json, stepper};
-pub use recorder::{Captured, Sink};
+pub use recorder::Sink;
 pub use selection::Selection;
-pub use snapshot::shorten;
 pub use text::Text;
 
 use crate::commands::run::placed;
+use crate::console::Captured;
 use coppice_engine::{Definition, Failure, Limits, Source};
 use coppice_machine::plain::Plain;
 use coppice_machine::session;

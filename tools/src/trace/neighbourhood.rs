@@ -79,7 +79,7 @@ impl<'s> Neighbourhood<'s> {
         let (mut tree, mut key) = (&Child::Tree(spot[0]), vec![spot[0]]);
         self.snapshot.record(tree)?;
         for &position in &spot[1..] {
-            tree = self.snapshot.children(tree).get(position as usize)?;
+            tree = self.snapshot.record(tree)?.children.get(position as usize)?;
             key = self.key(&key, position as usize, tree);
         }
         self.order.push(key[0]);
@@ -162,7 +162,7 @@ impl<'s> Neighbourhood<'s> {
             self.drawn.insert(id);
             shape.id = Some(id);
         }
-        let children = self.snapshot.children(tree);
+        let children = &self.snapshot.children(tree);
         let is_near = |at: usize| {
             let child = &children[at];
             self.kept.contains_key(&self.key(&key, at, child)) || built && self.leads_on(child, 4)

@@ -4,36 +4,20 @@ use super::events::{self, Call, End, Event, Heading, Matched, Status};
 use super::mirror::Mirror;
 use super::selection::Selection;
 use super::snapshot::Snapshot;
+use crate::console::Captured;
 use crate::web;
 use coppice_base::source::Place;
 use coppice_engine::{Cause, Failure};
-use coppice_forest::NodeId;
 use coppice_forest::value::Value;
 use coppice_machine::plain::{self, Observer};
 use coppice_machine::state::{Outcome, State};
 use coppice_notation::model::{Condition, Origin, Right, Rule, RuleId};
-use std::cell::RefCell;
 use std::collections::HashSet;
-use std::io::{self, Write};
-use std::rc::Rc;
+use std::io;
 
 /// A format of trace. The snapshot is the forest at the time of the event.
 pub trait Sink {
     fn event(&mut self, event: Event, snapshot: &Snapshot) -> io::Result<()>;
-}
-
-/// What the program has written and the recorder has not yet passed on.
-#[derive(Clone, Default)]
-pub struct Captured(pub Rc<RefCell<Vec<u8>>>);
-
-impl Write for Captured {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.borrow_mut().write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
 }
 
 /// A macro-operation or system that has not ended yet.
@@ -148,10 +132,10 @@ impl<'r> Recorder<'r> {
     }
 
     fn pass_output(&mut self) -> Outcome<()> {
-        if self.output.0.borrow().is_empty() {
-            return Ok(());
+        match self.output.take() {
+            bytes if bytes.is_empty() => Ok(()),
+            bytes => self.emit(Event::Output { text: String::from_utf8_lossy(&bytes).into() }),
         }
-        self.emit(Event::Output { text: String::from_utf8_lossy(&self.output.0.take()).into() })
     }
 
     /// The heading of a use of a rule, if it is selected.
@@ -274,7 +258,7 @@ impl Observer for Recorder<'_> {
         &mut self,
         event: plain::Event,
         state: &mut State,
-        touched: &[NodeId],
+        touched: &[plain::Touch],
     ) -> Outcome<()> {
         self.mirror.touch(touched);
         self.pass_output()?;

@@ -1,20 +1,20 @@
 //! The forest at one moment of a trace. Snapshots share their structure, so keeping one is free.
 
 use super::events::{Child, Id, Labels, Leaf};
+use crate::text::shorten;
 use std::rc::Rc;
 
 #[derive(Clone, Default)]
 pub struct Snapshot {
     pub trees: im::HashMap<Id, Rc<Record>>,
-    /// The node under which each node was last placed. It may have been cut from there since.
-    pub placed_under: im::HashMap<Id, Id>,
+    /// The node under which each node was last placed, and where. It may have been cut since.
+    pub placed_under: im::HashMap<Id, (Id, usize)>,
     pub roots: Vec<Id>,
 }
 
-#[derive(PartialEq)]
 pub struct Record {
     pub labels: Labels,
-    pub children: Vec<Child>,
+    pub children: im::Vector<Child>,
     pub is_node: bool,
 }
 
@@ -24,13 +24,14 @@ impl Snapshot {
         self.trees.get(id).map(Rc::as_ref)
     }
 
-    pub fn children(&self, tree: &Child) -> &[Child] {
-        self.record(tree).map_or(&[], |record| &record.children)
+    pub fn children(&self, tree: &Child) -> Vec<Child> {
+        self.record(tree).iter().flat_map(|record| &record.children).cloned().collect()
     }
 
     pub fn parent(&self, node: Id) -> Option<Id> {
-        let parent = *self.placed_under.get(&node)?;
-        self.trees.get(&parent)?.children.contains(&Child::Tree(node)).then_some(parent)
+        let (parent, position) = *self.placed_under.get(&node)?;
+        (self.trees.get(&parent)?.children.get(position) == Some(&Child::Tree(node)))
+            .then_some(parent)
     }
 
     pub fn ancestors(&self, node: Id) -> impl Iterator<Item = Id> {
@@ -104,11 +105,4 @@ fn quoted(text: &str, room: usize) -> String {
         _ => c.to_string(),
     };
     text.chars().take(room + 1).map(escaped).collect()
-}
-
-pub fn shorten(text: &str, room: usize) -> String {
-    match text.char_indices().nth(room) {
-        Some((end, _)) => format!("{}…", &text[..end]),
-        None => text.to_string(),
-    }
 }

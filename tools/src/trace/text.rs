@@ -2,7 +2,8 @@
 
 use super::Sink;
 use super::events::{Child, Event, Heading, Id};
-use super::snapshot::{Snapshot, shorten};
+use super::snapshot::Snapshot;
+use crate::text::shorten;
 use std::io::{self, Write};
 use unicode_width::UnicodeWidthStr;
 

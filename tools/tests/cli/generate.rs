@@ -122,3 +122,18 @@ fn the_time_ends_a_run_of_the_implementation_and_that_is_no_hang_and_no_success(
     let done = coppice(&[&["generate", "--lang", "imp"][..], &flags].concat());
     done.exits(2).prints("").says("the time was up");
 }
+
+#[test]
+fn explore_and_generate_report_a_run_that_ends_without_stop() {
+    let definition = "notation 1\ndefinition d\nstart P\nskip blank /\\s+/\ncontrol EXEC END\n\
+        P -> Item => job(Item EXEC)\nItem -> \"a\" => a()\n  | \"b\" => b()\n\
+        a/run a() EXEC => a() END   do write(\"a\")\nb/run b() EXEC => b()\njob/end job(_ END) => STOP\n";
+    let here = Scratch::new();
+    here.write("d/d.lfms", definition);
+    assert_eq!(here.run(&["explore", "--spec", "d", "-e", "a"]).exits(0).stderr, "");
+    here.run(&["explore", "--spec", "d", "-e", "b"])
+        .exits(0)
+        .says("without reaching STOP")
+        .shows("b/run");
+    here.run(&["generate", "--spec", "d"]).says("program:\nb\n").says("without reaching STOP");
+}

@@ -38,7 +38,7 @@ fn with_mutual_exclusion_none_is_lost_but_a_branch_may_wait_for_ever() {
 #[test]
 fn equal_states_are_merged() {
     // Each branch is at one of 6 stages. Around them are the start, the fork and 3 more states.
-    let ran = parallel("{ a := 1; } || { a := 1; }", &[]);
+    let ran = parallel("{ a := 1; } || { a := 1; }", &["--every-state"]);
     assert!(ran.out.starts_with(&format!("{} states", 6 * 6 + 5)), "{}", ran.out);
 }
 

@@ -3,6 +3,7 @@
 
 mod doc;
 mod explore;
+mod reduction;
 mod replay;
 mod trace;
 

@@ -2,6 +2,7 @@
 
 use super::Plain;
 use super::frame::Frame;
+use super::trees::may_fit;
 use crate::state::Outcome;
 use crate::system::Sweep;
 use coppice_forest::NodeId;
@@ -18,18 +19,26 @@ pub struct Choice {
     failed: Vec<RuleId>,
 }
 
+impl Choice {
+    /// The productions whose clauses it evaluates, in order. Its own is the last.
+    pub fn tried(&self) -> impl Iterator<Item = RuleId> {
+        self.failed.iter().copied().chain([self.rule])
+    }
+}
+
 impl Plain<'_, '_> {
-    /// The choices in a block. With an anchor, the one that `run` makes is first.
+    /// The choices in a block that are anchored at a node. The one that `run` makes is first.
     ///
     /// Clauses are evaluated to find them, so the caller must put back input, output and counters.
     /// A production whose clause ends the run is a choice too.
-    pub fn choices(&mut self, block: BlockId) -> Vec<Choice> {
+    pub fn anchored_choices(&mut self, block: BlockId, node: NodeId) -> Vec<Choice> {
+        self.choices_at(block, node, false)
+    }
+
+    /// The same for the productions with no anchor, at every node.
+    pub fn swept_choices(&mut self, block: BlockId) -> Vec<Choice> {
         let mut choices = Vec::new();
-        let bearers = self.state.forest.active()[self.state.floor..].to_vec();
-        for node in bearers.into_iter().rev() {
-            choices.extend(self.choices_at(block, node, false));
-        }
-        if let Some(mut sweep) = Sweep::of(self.state.model, block).filter(|_| choices.is_empty()) {
+        if let Some(mut sweep) = Sweep::of(self.state.model, block) {
             while let Some(node) = sweep.node(&mut self.state.forest) {
                 choices.extend(self.choices_at(block, node, true));
                 sweep.advance(&self.state.forest, node);
@@ -45,7 +54,9 @@ impl Plain<'_, '_> {
         let mut failed = Vec::new();
         self.state.site = Some(node);
         for rule in self.candidates(block, node, sweep) {
-            if !choices.is_empty() && !either(rule) {
+            if !choices.is_empty() && !either(rule)
+                || !may_fit(&self.state.forest, &rules[rule], node)
+            {
                 continue;
             }
             if matches!(Frame::matched_at(self, &rules[rule], node), Ok(None)) {
@@ -63,6 +74,6 @@ impl Plain<'_, '_> {
     /// Makes the step, and gives its success field.
     pub fn choose(&mut self, choice: &Choice) -> Outcome<Option<Next>> {
         self.state.site = Some(choice.node);
-        self.apply_first([&choice.failed[..], &[choice.rule]].concat(), choice.node)
+        self.apply_first(choice.tried().collect(), choice.node)
     }
 }

@@ -237,7 +237,7 @@ impl<'a> Frame<'_, '_, 'a> {
         let result = system::apply(self.machine, system, tree, span);
         if let (Ok(Value::Node(root)), Some(_)) = (&result, &self.machine.observer) {
             // Parts of it have been folded back into values.
-            self.machine.touched.extend(self.machine.state.forest.nodes_under(*root));
+            self.forest().nodes_under(*root).into_iter().for_each(|node| self.machine.touch(node));
         }
         self.machine.report(Event::LeaveSystem(result.as_ref().ok()))?;
         result

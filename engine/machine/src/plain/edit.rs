@@ -10,6 +10,7 @@ use coppice_notation::model::{Edit, Expr, Link, Part, Site};
 
 impl<'a> Frame<'_, '_, 'a> {
     pub fn edit(&mut self, edit: &'a Edit) -> Outcome<()> {
+        self.access_for(edit);
         match edit {
             Edit::Unfold(site) => drop(self.unfold(*site)),
             Edit::Bind(param, value) => {
@@ -44,7 +45,7 @@ impl<'a> Frame<'_, '_, 'a> {
     /// The node at a site, which is about to change.
     fn changing(&mut self, site: Site) -> Outcome<NodeId> {
         let node = self.node(site, self.rule.span)?;
-        self.machine.touch(node);
+        self.machine.touch_children(node, 0..0);
         if self.machine.observer.is_some() {
             self.changed.push(Spot { node, path: Vec::new() });
         }
@@ -52,7 +53,7 @@ impl<'a> Frame<'_, '_, 'a> {
     }
 
     fn record_built(&mut self, node: NodeId, position: Option<usize>) {
-        self.machine.touch(node);
+        self.machine.touch_children(node, position.map_or(0..usize::MAX, |at| at..at + 1));
         if self.machine.observer.is_some() {
             self.built.push(Spot { node, path: Vec::from_iter(position) });
         }
@@ -65,7 +66,7 @@ impl<'a> Frame<'_, '_, 'a> {
             Link::Same(other) => self.take(other),
             Link::Child(parent) => {
                 let parent = self.node(parent, self.rule.span)?;
-                self.machine.touch(parent);
+                self.machine.touch_children(parent, found.positions.clone());
                 let forest = self.forest_mut();
                 let run = found.positions;
                 if found.is_run {
@@ -113,7 +114,7 @@ impl<'a> Frame<'_, '_, 'a> {
             self.record_built(node, Some(self.forest()[node].children.len()));
             self.forest_mut().push_child(node, child);
         }
-        self.machine.touch(node);
+        self.machine.touch_children(node, kept..usize::MAX);
         Ok(())
     }
 }

@@ -1,20 +1,38 @@
 //! What an observer of the plain machine is told.
 
-use super::Plain;
 use super::frame::Frame;
+use super::{Access, Plain};
 use crate::state::{Outcome, State};
 use coppice_forest::NodeId;
 use coppice_forest::value::Value;
 use coppice_notation::model::{
     Condition, Edit, Link, MacroId, Pattern, Rule, RuleId, Site, SystemId,
 };
+use std::ops::Range;
 
 /// Watches a run of the plain machine.
 pub trait Observer {
     /// `touched` holds every older node whose labels or children a rule has changed since the last
     /// event; some may be free by now. An error ends the run. What the program writes goes to
     /// `State::output` as usual, between the events.
-    fn observe(&mut self, event: Event, state: &mut State, touched: &[NodeId]) -> Outcome<()>;
+    fn observe(&mut self, event: Event, state: &mut State, touched: &[Touch]) -> Outcome<()>;
+
+    /// Whether it is to be told of every [`Access`], which slows a run down.
+    fn wants_accesses(&self) -> bool {
+        false
+    }
+
+    /// A rule is about to look at or change the tree at a spot.
+    fn access(&mut self, _access: Access, _spot: &Spot, _state: &State) {}
+}
+
+/// A node that may have new labels, and the positions at which it may have new children.
+#[derive(Clone, Debug)]
+pub struct Touch {
+    /// The node.
+    pub node: NodeId,
+    /// The positions. They end at `usize::MAX` if the number of children may have changed.
+    pub children: Range<usize>,
 }
 
 /// Something that the plain machine has done.
@@ -70,8 +88,12 @@ pub struct Match {
 
 impl Plain<'_, '_> {
     pub(super) fn touch(&mut self, node: NodeId) {
+        self.touch_children(node, 0..usize::MAX);
+    }
+
+    pub(super) fn touch_children(&mut self, node: NodeId, children: Range<usize>) {
         if self.observer.is_some() {
-            self.touched.push(node);
+            self.touched.push(Touch { node, children });
         }
     }
 
@@ -104,7 +126,7 @@ fn pivots(rule: &Rule) -> impl Iterator<Item = Site> {
 }
 
 impl Frame<'_, '_, '_> {
-    fn spot(&self, site: Site) -> Option<Spot> {
+    pub fn spot(&self, site: Site) -> Option<Spot> {
         let found = &self.sites[site];
         match (found.tree.as_node(), self.rule.sites[site]) {
             (Some(node), _) => Some(Spot { node, path: Vec::new() }),

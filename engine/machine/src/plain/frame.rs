@@ -130,7 +130,7 @@ impl<'m, 's, 'a> Frame<'m, 's, 'a> {
             Link::Child(parent) => {
                 let parent = self.unfold(parent)?;
                 let index = self.sites[site].positions.start;
-                self.machine.touch(parent);
+                self.machine.touch_children(parent, index..index + 1);
                 self.forest_mut().thaw_child(parent, index)?
             }
         };

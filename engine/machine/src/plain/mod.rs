@@ -3,6 +3,7 @@
 //! It is the standard that the compiled machine is tested against, so it prefers the obvious way
 //! to the fast one.
 
+mod accesses;
 mod choices;
 mod denote;
 mod edit;
@@ -15,8 +16,9 @@ mod stuck;
 mod trees;
 mod unmatched;
 
+pub use accesses::Access;
 pub use choices::Choice;
-pub use events::{Event, Match, Observer, Spot};
+pub use events::{Event, Match, Observer, Spot, Touch};
 pub use stuck::stuck;
 pub use unmatched::no_equation;
 
@@ -34,7 +36,7 @@ pub struct Plain<'s, 'a> {
     state: &'s mut State<'a>,
     observer: Option<&'s mut dyn Observer>,
     /// The nodes that have changed since the last event.
-    touched: Vec<NodeId>,
+    touched: Vec<Touch>,
     /// How many calls a limit has ended so far.
     calls_ended: usize,
 }

@@ -3,6 +3,7 @@
 //! Each function is given what remains to be matched, `then`, and gives true once that has
 //! succeeded too. If it gives false it has left no binding behind.
 
+use super::Access;
 use super::frame::{Binding, Frame};
 use super::miss::Why;
 use crate::state::Outcome;
@@ -22,6 +23,7 @@ impl<'a> Frame<'_, '_, 'a> {
         then: Then<Self>,
     ) -> Outcome<bool> {
         self.sites[pattern.site].tree = tree.clone();
+        self.access(Access::Match(self.rule, pattern), pattern.site);
         let labels = &mut |frame: &mut Self| frame.labels(pattern, &tree, then);
         deep(|| self.attempt(|frame| frame.shape(pattern, &tree, labels)))
     }

@@ -1,11 +1,13 @@
 //! Matching the children of a tree.
 
+use super::Access;
 use super::frame::{Binding, Found, Frame};
 use super::miss::Why;
 use super::pattern::Then;
 use crate::state::Outcome;
 use coppice_forest::value::Value;
-use coppice_notation::model::{Expr, Item, Pattern};
+use coppice_forest::word::Word;
+use coppice_notation::model::{Expr, Item, Link, Pattern};
 use std::ops::Range;
 
 /// What it costs to try one length for a run.
@@ -92,6 +94,9 @@ impl<'a> Frame<'_, '_, 'a> {
             (Item::One(_), _) => split_at(self, stretch.start + 1),
             (Item::Run(..), _) if !more_runs => split_at(self, last),
             (Item::Run(..), Some(Item::One(sought))) => {
+                if let Link::Child(parent) = self.rule.sites[sought.site] {
+                    self.access(Access::Search(self.sought(sought)), parent);
+                }
                 let mut from = stretch.start;
                 while let Some(end) = self.next_child(tree, sought, from).filter(|&at| at <= last) {
                     if split_at(self, end)? {
@@ -99,7 +104,7 @@ impl<'a> Frame<'_, '_, 'a> {
                     }
                     from = end + 1;
                 }
-                let key = sought.head().and_then(|head| self.known_word(head));
+                let key = self.sought(sought);
                 self.exhausted(sought.span, tree, || Why::NoChild(key))
             }
             (Item::Run(..), _) => {
@@ -134,9 +139,14 @@ impl<'a> Frame<'_, '_, 'a> {
         })
     }
 
+    /// The word that a child must have to match the pattern, if that is known by now.
+    pub fn sought(&self, pattern: &Pattern) -> Option<Word> {
+        pattern.head().and_then(|head| self.known_word(head))
+    }
+
     /// The first child, at `from` or later, that the pattern's word does not rule out.
     pub fn next_child(&self, tree: &Value, pattern: &Pattern, from: usize) -> Option<usize> {
-        match pattern.head().and_then(|head| self.known_word(head)) {
+        match self.sought(pattern) {
             Some(word) => self.forest().find_child(tree, word, from),
             None => (from < self.forest().children(tree).len()).then_some(from),
         }

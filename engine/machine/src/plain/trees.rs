@@ -1,9 +1,9 @@
 //! The conditions of a rule, and where each tree of its left side is looked for.
 
-use super::Plain;
 use super::frame::Frame;
 use super::miss::Why;
 use super::pattern::Then;
+use super::{Access, Plain, Spot};
 use crate::state::Outcome;
 use coppice_forest::value::Value;
 use coppice_forest::word::Control;
@@ -19,6 +19,20 @@ pub(super) fn climb(forest: &Forest, rule: &Rule, site: Site, node: NodeId) -> V
     std::iter::successors(Some((site, node)), above).collect()
 }
 
+/// False if the production is for another construct than the one at the node. Most are, and the
+/// word at the root of their first tree shows it before a frame is made.
+pub(super) fn may_fit(forest: &Forest, rule: &Rule, mut node: NodeId) -> bool {
+    let (Some(production), Some(tree)) = (rule.production(), rule.first_tree()) else {
+        return false;
+    };
+    let mut site = production.anchor.map_or(tree.site, |anchor| anchor.0);
+    while let (Link::Child(above), Some(parent)) = (rule.sites[site], forest[node].parent()) {
+        site = above;
+        node = parent;
+    }
+    tree.admits(forest[node].word)
+}
+
 impl<'m, 's, 'a> Frame<'m, 's, 'a> {
     /// The match of a production whose anchor, or else whose root, is at the node.
     pub fn matched_at(
@@ -30,11 +44,10 @@ impl<'m, 's, 'a> Frame<'m, 's, 'a> {
             return Ok(None);
         };
         let forest = &machine.state.forest;
-        let pins = climb(forest, rule, production.anchor.map_or(tree.site, |at| at.0), node);
-        // Most productions are for another construct, which shows before a frame is made.
-        if !tree.admits(forest[pins[pins.len() - 1].1].word) {
+        if !may_fit(forest, rule, node) {
             return Ok(None);
         }
+        let pins = climb(forest, rule, production.anchor.map_or(tree.site, |at| at.0), node);
         let mut frame = Frame { pins, ..Frame::new(machine, rule, &[]) };
         Ok(frame.conditions(&rule.conditions)?.then_some(frame))
     }
@@ -99,6 +112,9 @@ impl<'m, 's, 'a> Frame<'m, 's, 'a> {
     ) -> Outcome<bool> {
         let floor = self.state().floor;
         let outer = self.pins.len();
+        if let Some(&root) = self.forest().roots.last() {
+            self.access_at(Access::Survey, &Spot { node: root, path: Vec::new() });
+        }
         let bearers = self.forest().active()[floor..].to_vec();
         for node in bearers.into_iter().rev() {
             if self.forest()[node].control == control {
@@ -118,9 +134,13 @@ impl<'m, 's, 'a> Frame<'m, 's, 'a> {
         if self.pattern(pattern, tree.clone(), then)? {
             return Ok(true);
         }
+        self.access_at(
+            Access::Search(self.sought(pattern)),
+            &Spot { node: root, path: Vec::new() },
+        );
         let mut from = 0;
         while let Some(index) = self.next_child(&tree, pattern, from) {
-            self.machine.touch(root);
+            self.machine.touch_children(root, index..index + 1);
             self.forest_mut().thaw_child(root, index);
             if self.pattern(pattern, self.forest()[root].children[index].clone(), then)? {
                 return Ok(true);

@@ -130,7 +130,7 @@ impl Driver {
 }
 
 /// Hands a program's error to the nearest node above it that is trying, if there is one.
-fn catch(state: &mut State, failure: Failure) -> Outcome<()> {
+pub fn catch(state: &mut State, failure: Failure) -> Outcome<()> {
     let forest = &mut state.forest;
     let catches = |node: NodeId| {
         let catch =
