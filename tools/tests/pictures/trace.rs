@@ -26,9 +26,9 @@ fn steps_are_selected_by_range_production_and_line() {
     assert_eq!(steps(&["--production", "while/exit"]), ["72 while/exit"]);
     assert_eq!(steps(&["--production", "while"]).len(), 8);
     assert_eq!(steps(&["--line", "3", "--production", "print/write", "--steps", "20-"]).len(), 2);
-    assert_eq!(steps(&["--production", "compute/1"]), ["compute/1 6"]);
+    assert_eq!(steps(&["--production", "compute//-0"]), ["compute//-0 6"]);
     let into = steps(&["--production", "binary/apply", "--into", "--steps", "-11"]);
-    assert_eq!(into, ["11 binary/apply", "compute/9 2"]);
+    assert_eq!(into, ["11 binary/apply", "compute/> 2"]);
 }
 
 #[test]
