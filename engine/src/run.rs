@@ -2,7 +2,6 @@
 
 use crate::view::TreeView;
 use coppice_base::failure::Failure;
-use coppice_forest::NodeId;
 use coppice_forest::value::Value;
 use coppice_machine::plain::{self, Observer, Plain};
 use coppice_machine::session::{self, Stats};
@@ -87,7 +86,7 @@ impl<F: FnMut(Event)> Observer for Relay<F> {
         &mut self,
         event: plain::Event,
         state: &mut State,
-        _: &[NodeId],
+        _: &[plain::Touch],
     ) -> Result<(), Failure> {
         let state = &*state;
         let name = |rule: usize| state.model.rules[rule].name.as_str();

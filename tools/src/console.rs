@@ -1,6 +1,8 @@
 //! Standard input and output.
 
-use coppice_engine::{Failure, Limits, Reader};
+use coppice_engine::{Cause, Failure, Limits, Reader};
+use coppice_machine::session;
+use coppice_machine::state::Machine;
 use std::cell::RefCell;
 use std::io::{self, BufRead, BufWriter, ErrorKind, IsTerminal, Read, Stdout, Write};
 use std::rc::Rc;
@@ -132,4 +134,14 @@ impl Write for Captured {
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
     }
+}
+
+/// A wait for input that was cut short is a limit like any other, and has a place in the program.
+pub fn placed(machine: &mut dyn Machine, failure: Failure) -> Failure {
+    if failure.cause() != Cause::Io(ErrorKind::TimedOut) {
+        return failure;
+    }
+    let message = &failure.diagnostics()[0].message;
+    let failure = Failure::at(Cause::Limit, message, machine.state().location());
+    session::with_backtrace(machine, failure)
 }

@@ -12,6 +12,7 @@ mod picture;
 mod progress;
 mod report;
 mod signals;
+mod terms;
 mod testing;
 mod text;
 mod trace;

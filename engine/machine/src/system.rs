@@ -4,7 +4,7 @@ mod driver;
 mod ending;
 mod sweep;
 
-pub use driver::Driver;
+pub use driver::{Driver, catch};
 pub use sweep::Sweep;
 
 use crate::state::{Machine, Outcome, State};

@@ -60,8 +60,12 @@ pub fn run(args: Args) -> Result<Status, Failure> {
     let progress = |states, steps| {
         bar.show(&format!("states, after {steps} steps"), states, args.max_states as usize);
     };
-    let options =
-        Options { max_states: args.max_states, every_state: args.every_state, progress: &progress };
+    let options = Options {
+        max_states: args.max_states,
+        every_state: args.every_state,
+        has_terms: args.graph.is_some(),
+        progress: &progress,
+    };
     let mut exploration = explore(definition, program, &limits, input, &options)?;
     drop(bar);
     let is_by_default = |failure: &&mut Failure| {

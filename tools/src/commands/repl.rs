@@ -1,7 +1,7 @@
 //! `coppice repl`
 
-use super::run::placed;
 use crate::arguments::{LanguageArgs, LimitArgs};
+use crate::console::placed;
 use crate::console::{self, Output};
 use crate::report::{self, Status, usage};
 use coppice_engine::{Cause, Failure, Source};

@@ -1,15 +1,15 @@
 //! `coppice run`
 
 use crate::arguments::{LimitArgs, ProgramArgs};
-use crate::console;
+use crate::console::{self, placed};
 use crate::report::{self, JSON_VERSION, Status};
-use coppice_engine::{Cause, Failure, Stats};
+use crate::terms::with_term;
+use coppice_engine::{Failure, Stats};
 use coppice_jit::Compiled;
 use coppice_machine::plain::Plain;
 use coppice_machine::session;
 use coppice_machine::state::{Machine, State};
 use serde_json::{Map, json};
-use std::io::ErrorKind;
 use std::mem::ManuallyDrop;
 use std::time::{Duration, Instant};
 
@@ -61,6 +61,7 @@ pub fn run(args: Args) -> Result<Status, Failure> {
     let started = Instant::now();
     let result = session::run(machine, source).map_err(|failure| placed(machine, failure));
     let elapsed = started.elapsed();
+    let result = result.map_err(|failure| with_term(failure, definition, source, machine.state()));
     let closed = terminal.close_line().map_err(Failure::from);
     let status = result.and(closed).map_or_else(|e| report::failure(&e), |()| Status::Success);
     if args.stats || args.json {
@@ -72,16 +73,6 @@ pub fn run(args: Args) -> Result<Status, Failure> {
         });
     }
     Ok(status)
-}
-
-/// A wait for input that was cut short is a limit like any other, and has a place in the program.
-pub fn placed(machine: &mut dyn Machine, failure: Failure) -> Failure {
-    if failure.cause() != Cause::Io(ErrorKind::TimedOut) {
-        return failure;
-    }
-    let message = &failure.diagnostics()[0].message;
-    let failure = Failure::at(Cause::Limit, message, machine.state().location());
-    session::with_backtrace(machine, failure)
 }
 
 /// After a failed run, the definition's figures may have no value.

@@ -4,7 +4,7 @@ use crate::arguments::{LimitArgs, ProgramArgs, count};
 use crate::files::{Draft, Inputs};
 use crate::picture::{Picture, graph_of, svg};
 use crate::report::{self, Status};
-use crate::trace::{Frames, Json, Recording, Run, Selection, Text, stepper};
+use crate::trace::{Frames, Json, Recording, Run, Selection, Terms, Text, stepper};
 use crate::{console, files};
 use clap::ValueEnum;
 use coppice_engine::Failure;
@@ -19,6 +19,7 @@ const FRAME_DIGITS: usize = 4;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   coppice trace sum.imp
+  coppice trace sum.imp --terms
   coppice trace sum.imp -o sum.html
   coppice trace sum.imp --line 3 --steps 1-40 --format svg -o pictures
   coppice trace --lang apl -e '+/⍳3' --into")]
@@ -31,6 +32,9 @@ pub struct Args {
     /// A file. For dot and svg, a path without that extension is a folder, with a file a step
     #[arg(short, long, value_name = "PATH")]
     output: Option<PathBuf>,
+    /// Show each state in the language's own syntax; as text, only where a step changes it
+    #[arg(long)]
+    terms: bool,
     /// For dot and svg: how many levels around a step to draw
     #[arg(long, value_name = "LEVELS", default_value_t = 1)]
     around: usize,
@@ -92,8 +96,13 @@ pub fn run(args: Args) -> Result<Status, Failure> {
     let limits = args.limits.limits();
     let max_frames = args.max_frames.or(format.max_frames());
     let input = &mut console::streams(&args.program.reader(), &limits).0;
-    let run = Run { definition, program, limits, input, selection, max_frames };
+    let has_terms = args.terms || format == Format::Html;
+    let run = Run { definition, program, limits, input, selection, max_frames, has_terms };
     let recording = match format {
+        Format::Text if args.terms => {
+            let is_chosen = selection.steps.is_some() || !selection.production.is_empty();
+            stream(args.path(), |out| Ok(run.record(&mut Terms::new(out, is_chosen))))?
+        }
         Format::Text => stream(args.path(), |out| Ok(run.record(&mut Text::new(out))))?,
         Format::Json => stream(args.path(), |out| Ok(run.record(&mut Json(out))))?,
         Format::Html => stream(args.path(), |out| stepper(run, out))?,

@@ -18,6 +18,7 @@ pub use outcomes::{Outcome, Status, outcomes};
 pub use runner::End;
 
 use crate::console::Captured;
+use crate::terms::{Printed, Printer};
 use coppice_engine::{Definition, Failure, Limits, Source};
 use coppice_machine::plain::Plain;
 use coppice_machine::session;
@@ -37,6 +38,8 @@ pub struct Options<'o> {
     pub max_states: u64,
     /// Keep every state, and interleave every step.
     pub every_state: bool,
+    /// Give each state its term, as far as a graph could show them.
+    pub has_terms: bool,
     /// Is told now and then how many states and steps there have been.
     pub progress: &'o dyn Fn(usize, u64),
 }
@@ -55,6 +58,7 @@ pub struct Reached {
     output: Output,
     /// How the run ends here, if it does.
     end: Option<End>,
+    term: Option<Printed>,
 }
 
 /// The steps from one kept state to another.
@@ -102,7 +106,9 @@ pub fn explore(
     let forest = state.forest.clone();
     let sharing = (!options.every_state).then(|| Sharing::new(state.model));
     let footprint = Footprint::default();
-    let mut runner = Runner { state, position: start, input, written, outputs, footprint, sharing };
+    let printer = Printer::new(definition, program);
+    let mut runner =
+        Runner { state, printer, position: start, input, written, outputs, footprint, sharing };
     loop {
         let mut search = Search::new(&mut runner, options);
         let is_complete = search.run();

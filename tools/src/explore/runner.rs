@@ -6,6 +6,7 @@ use super::locations::Location;
 use super::output::{Output, Outputs};
 use super::sharing::{Kind, Sharing};
 use crate::console::Captured;
+use crate::terms::Printer;
 use coppice_engine::{Cause, Diagnostic, Failure};
 use coppice_forest::NodeId;
 use coppice_forest::value::Value;
@@ -51,6 +52,7 @@ impl End {
 
 pub struct Runner<'s, 'a> {
     pub state: &'s mut State<'a>,
+    pub printer: Printer<'a>,
     pub position: Position,
     pub input: Rereadable<'s>,
     pub written: Captured,
@@ -205,7 +207,8 @@ impl<'a> Runner<'_, 'a> {
             Ok(Next::Error) => {
                 Some(End::Failed(system::reached_error(self.state, self.position.block)))
             }
-            Err(failure) if matches!(failure.cause(), Cause::Program | Cause::Definition) => {
+            Err(mut failure) if matches!(failure.cause(), Cause::Program | Cause::Definition) => {
+                self.printer.explain(&mut failure, self.state);
                 Some(End::Failed(failure))
             }
             Err(failure) => return Err(failure),

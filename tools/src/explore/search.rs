@@ -20,6 +20,8 @@ use std::hash::BuildHasher;
 const FIRST_PATIENCE: usize = 256;
 /// A step pays for looking at this many parts of a forest, to see whether a loop has closed.
 const PARTS_PER_STEP: usize = 8;
+/// No one reads the labels of a larger graph.
+const MOST_TERMS: usize = 2000;
 const STEPS_PER_REPORT: u64 = 4096;
 
 /// A state whose steps are still to be followed.
@@ -211,7 +213,9 @@ impl<'r, 's, 'a> Search<'r, 's, 'a> {
             return known;
         }
         let goes_on = end.is_none();
-        let index = self.states.add_node(Reached { output: position.output, end });
+        let has_term = self.options.has_terms && self.states.node_count() < MOST_TERMS;
+        let term = has_term.then(|| self.runner.printer.whole(self.runner.state)).flatten();
+        let index = self.states.add_node(Reached { output: position.output, end, term });
         self.known.insert(key, index);
         if goes_on {
             let forest = std::mem::take(&mut self.runner.state.forest);

@@ -8,7 +8,6 @@ pub mod svg;
 
 pub use step::graph_of;
 
-use crate::trace::events::Place;
 use serde::Serialize;
 
 /// One step, or one use of an equation.
@@ -19,11 +18,21 @@ pub struct Picture {
     pub rule: String,
     /// Its explanation, if that is wanted.
     pub prose: String,
-    pub place: Option<Place>,
+    pub place: Option<SourceLine>,
+    /// The state in the language's syntax, in stretches, each with whether it is in control.
+    pub term: Option<Vec<(String, bool)>>,
     /// Before and, unless the step failed, after.
     pub panels: Vec<Panel>,
     pub output: String,
     pub failure: Option<String>,
+}
+
+/// The line of the program at which a step is.
+pub struct SourceLine {
+    pub number: usize,
+    pub text: String,
+    /// The characters that the step is at.
+    pub stressed: std::ops::Range<usize>,
 }
 
 #[derive(Clone)]

@@ -1,6 +1,6 @@
 //! The curve of a pointer: the shortest, among those that cross the fewest shapes.
 //!
-//! Graphviz's own router aborts on some graphs with fixed nodes. `web/draw.js` does as this does.
+//! Graphviz's own router aborts on some graphs with fixed nodes. `web/route.js` does as this does.
 
 use super::layout::{Placed, size};
 
@@ -85,5 +85,7 @@ fn cost(curve: &[Point], all: &[Placed]) -> f64 {
         points.iter().filter(is_within).count()
     };
     let crossings: usize = all.iter().map(covered).sum();
-    points.windows(2).map(distance).sum::<f64>() + (100 * crossings + 8 * curve.len()) as f64
+    // Rounded, so that mirror images cost the same.
+    let length = points.windows(2).map(distance).sum::<f64>().round();
+    length + (100 * crossings + 8 * curve.len()) as f64
 }

@@ -3,9 +3,8 @@
 use super::dot::{FONT, attribute, coloured, digraph, edge, escape, label, node};
 use super::layout::{CHARACTER, FONT_SIZE, LINE, Layout, Placed, STUB, size};
 use super::route::{Point, Route, beside, route};
-use super::{Kind, Panel, Picture, Role, Shape};
+use super::{Kind, Panel, Picture, Role, Shape, SourceLine};
 use crate::text::shorten;
-use crate::trace::events::Place;
 use graphviz_rust::dot_structures::{Attribute, Stmt};
 use unicode_width::UnicodeWidthStr;
 
@@ -96,6 +95,14 @@ impl Page {
         let title = &picture.title;
         let (place, width) = picture.place.as_ref().map(source_line).unwrap_or_default();
         self.text(0.0, 0.0, &format!("<b>{}</b>{place}", escape(title)), title.width() + width);
+        if let Some(term) = &picture.term {
+            let painted = |(text, in_control): &(String, bool)| match in_control {
+                true => format!("<u>{}</u>", coloured(text, CONTROL)),
+                false => coloured(text, INK),
+            };
+            let width = term.iter().map(|(text, _)| text.width()).sum();
+            self.text(0.0, self.bottom + 5.0, &term.iter().map(painted).collect::<String>(), width);
+        }
         for (number, line) in picture.rule.lines().enumerate().take(CAPTION_LINES + 1) {
             self.line(if number < CAPTION_LINES { line } else { "    …" }, INK);
         }
@@ -159,8 +166,11 @@ impl Page {
             for (to, head) in shapes().filter(|(to, _)| is_target(to)) {
                 let Some(Route { curve, tip }) = route(from, to, &layout.shapes) else { continue };
                 let line = format!("e,{} {}", positions(origin, &[tip]), positions(origin, &curve));
+                let is_followed = to.shape.role == Role::Matched;
+                let style = if is_followed { "dashed,bold" } else { "dashed" };
+                let colour = if is_followed { MATCHED } else { POINTER };
                 let look =
-                    [("style", "dashed"), ("dir", "forward"), ("color", POINTER), ("pos", &line)];
+                    [("style", style), ("dir", "forward"), ("color", colour), ("pos", &line)];
                 self.statements.push(edge(tail, head, attributes(look)));
             }
         }
@@ -174,14 +184,14 @@ fn positions(origin: Point, points: &[Point]) -> String {
 }
 
 /// The line with the step's stretch of it stressed, and its width.
-fn source_line(place: &Place) -> (String, usize) {
+fn source_line(place: &SourceLine) -> (String, usize) {
     let characters: Vec<char> = place.text.trim_end().chars().collect();
-    let end = if place.to.0 == place.from.0 { place.to.1 - 1 } else { characters.len() };
+    let end = place.stressed.end.min(characters.len());
     let part =
         |from: usize, to: usize| -> String { characters.iter().take(to).skip(from).collect() };
-    let start = place.from.1 - 1;
+    let start = place.stressed.start;
     let skipped = start.saturating_sub(CAPTION_WIDTH / 3);
-    let lead = format!("  line {}:  {}", place.from.0, if skipped > 0 { "…" } else { "" });
+    let lead = format!("  line {}:  {}", place.number, if skipped > 0 { "…" } else { "" });
     let before = lead + part(skipped, start).trim_start();
     let within = shorten(&part(start, end), CAPTION_WIDTH / 2);
     let after = shorten(&part(end.max(start), characters.len()), CAPTION_WIDTH / 3);

@@ -1,5 +1,6 @@
 //! The events of a trace. Their JSON is the stored format that docs/traces.md describes.
 
+use crate::terms::Printed;
 use serde::Serialize;
 use std::rc::Rc;
 
@@ -19,7 +20,7 @@ pub enum Event {
     Rule(Rule),
     Forest(Changes),
     Match(Match),
-    Apply { changed: Vec<Spot>, built: Vec<Spot> },
+    Apply(Apply),
     Call(Call),
     Return { value: Child },
     Output { text: String },
@@ -69,6 +70,17 @@ pub struct Match {
     pub matched: Vec<Matched>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub pivots: Vec<Spot>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub term: Option<Printed>,
+}
+
+#[derive(Serialize)]
+pub struct Apply {
+    pub changed: Vec<Spot>,
+    pub built: Vec<Spot>,
+    /// What has become of the match's term.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub term: Option<Printed>,
 }
 
 #[derive(Clone, Serialize)]
@@ -98,6 +110,8 @@ pub struct End {
     pub message: Option<String>,
     pub place: Option<Place>,
     pub anchor: Option<Id>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub term: Option<Printed>,
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize)]

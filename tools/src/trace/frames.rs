@@ -4,7 +4,8 @@ use super::Sink;
 use super::events::{Call, Child, End, Event, Heading, Labels, Leaf, Match, Place, Spot, Status};
 use super::neighbourhood::Neighbourhood;
 use super::snapshot::{Record, Snapshot};
-use crate::picture::{Panel, Picture, Role, Shape};
+use crate::picture::{Panel, Picture, Role, Shape, SourceLine};
+use crate::terms::Printed;
 use crate::web;
 use std::collections::HashMap;
 use std::io;
@@ -14,6 +15,7 @@ use std::rc::Rc;
 const SCRATCH: u64 = 0;
 
 /// The pictures of a run, in the order in which their steps began.
+#[derive(Default)]
 pub struct Frames {
     /// How many levels around a step are drawn; `None` for the whole forest.
     around: Option<usize>,
@@ -29,13 +31,12 @@ pub struct Frames {
 
 impl Frames {
     pub fn new(around: Option<usize>, explains: bool) -> Frames {
-        let (pictures, rules, steps, calls) = Default::default();
-        Frames { around, explains, pictures, rules, steps, calls }
+        Frames { around, explains, ..Frames::default() }
     }
 
     fn begin(&mut self, title: String, heading: &Heading, before: Panel) -> usize {
         let (rule, prose) = self.rules.get(&heading.rule).cloned().unwrap_or_default();
-        let place = heading.place.clone();
+        let place = heading.place.as_ref().map(source_line);
         self.pictures.push(Picture {
             title,
             rule,
@@ -53,6 +54,7 @@ impl Frames {
         step.pivots.iter().for_each(|spot| view.pivot(spot));
         let title = format!("Step {}", step.heading.number());
         let picture = self.begin(title, &step.heading, view.draw("before"));
+        self.pictures[picture].term = step.term.as_ref().map(Printed::stretches);
         self.steps.push((picture, step, snapshot.clone()));
     }
 
@@ -104,7 +106,8 @@ impl Frames {
         }
         let mut view = Neighbourhood::new(snapshot, self.around);
         end.anchor.into_iter().for_each(|node| view.open(&vec![node], Role::Matched, None));
-        let (title, place): (_, Option<Place>) = (format!("After step {}", end.steps), end.place);
+        let title = format!("After step {}", end.steps);
+        let place = end.place.as_ref().map(source_line);
         let panels = vec![view.draw("at the end")];
         self.pictures.push(Picture {
             title,
@@ -114,6 +117,11 @@ impl Frames {
             ..Picture::default()
         });
     }
+}
+
+fn source_line(place: &Place) -> SourceLine {
+    let end = if place.to.0 == place.from.0 { place.to.1 - 1 } else { usize::MAX };
+    SourceLine { number: place.from.0, text: place.text.clone(), stressed: place.from.1 - 1..end }
 }
 
 /// The snapshot with a word over trees that need not be in the forest.
@@ -134,7 +142,7 @@ impl Sink for Frames {
                 self.rules.insert(rule.name, (rule.text, prose));
             }
             Event::Match(step) => self.matched(step, snapshot),
-            Event::Apply { changed, built } => self.applied(&changed, &built, snapshot),
+            Event::Apply(step) => self.applied(&step.changed, &step.built, snapshot),
             Event::Call(call) => self.called(call, snapshot),
             Event::Return { value } => self.returned(value, snapshot),
             Event::Output { text } => {

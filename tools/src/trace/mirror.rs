@@ -2,21 +2,20 @@
 
 use super::events::{Changes, Child, Id, Labels, Leaf, Written};
 use super::snapshot::{Record, Snapshot};
+use crate::terms::caption;
 use coppice_base::deep;
 use coppice_forest::NodeId;
 use coppice_forest::number;
 use coppice_forest::value::{Tree, Value};
 use coppice_forest::word::{Control, Word};
-use coppice_machine::plain::{Plain, Touch, quietly};
-use coppice_machine::state::{Machine, State};
+use coppice_machine::plain::Touch;
+use coppice_machine::state::State;
 use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
 use std::rc::Rc;
 
 /// Fewer children than this are always written in full.
 const WIDE: usize = 8;
-/// The most parts in a value whose caption is asked for; a longer text would be cut anyway.
-const LARGEST_CAPTIONED: usize = 200;
 const FIRST_SWEEP: usize = 256;
 const ALL: Range<usize> = 0..usize::MAX;
 const NONE: Range<usize> = 0..0;
@@ -239,21 +238,6 @@ impl Mirror {
         }
         self.sweep_at = self.values.len() * 2;
     }
-}
-
-/// A caption that fails, or is not a text, is no caption.
-fn caption(state: &mut State, tree: Value) -> Option<String> {
-    let operation = state.model.caption?;
-    let mut pending = vec![&tree];
-    for _ in 0..LARGEST_CAPTIONED {
-        let children = pending.pop().map_or(&[][..], |tree| state.forest.children(tree));
-        pending.extend(children.iter().take(LARGEST_CAPTIONED));
-    }
-    if !pending.is_empty() {
-        return None;
-    }
-    let value = quietly(state, |state| Plain::new(state).call(operation, vec![tree]));
-    Some(value.ok()??.as_text()?.into_owned())
 }
 
 fn leaf(state: &State, word: Word) -> Leaf {

@@ -8,16 +8,18 @@ mod neighbourhood;
 mod recorder;
 mod selection;
 mod snapshot;
+mod terms;
 mod text;
 
 pub use frames::Frames;
 pub use json::{Json, stepper};
 pub use recorder::Sink;
 pub use selection::Selection;
+pub use terms::Terms;
 pub use text::Text;
 
-use crate::commands::run::placed;
-use crate::console::Captured;
+use crate::console::{Captured, placed};
+use crate::terms::{Printer, with_term};
 use coppice_engine::{Definition, Failure, Limits, Source};
 use coppice_machine::plain::Plain;
 use coppice_machine::session;
@@ -34,6 +36,8 @@ pub struct Run<'r> {
     pub input: &'r mut dyn BufRead,
     pub selection: &'r Selection,
     pub max_frames: Option<u64>,
+    /// Whether steps come with their terms.
+    pub has_terms: bool,
 }
 
 /// What became of a traced run.
@@ -49,6 +53,7 @@ impl Run<'_> {
     pub fn record(self, sink: &mut dyn Sink) -> Recording {
         let mut output = Captured::default();
         let mut recorder = Recorder::new(sink, self.selection, self.max_frames, output.clone());
+        recorder.printer = self.has_terms.then(|| Printer::new(self.definition, self.program));
         let state = &mut State::new(self.definition, &self.limits, self.input, &mut output);
         let loaded = recorder.emit(Event::Start {
             version: events::VERSION,
@@ -63,6 +68,8 @@ impl Run<'_> {
             let machine = &mut Plain::observed(state, &mut recorder);
             session::resume(machine).map_err(|failure| placed(machine, failure))
         });
+        let result =
+            result.map_err(|failure| with_term(failure, self.definition, self.program, state));
         Recording { frames: recorder.frames, has_started, ended: recorder.end(state, result) }
     }
 }

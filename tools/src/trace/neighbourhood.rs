@@ -1,6 +1,7 @@
 //! Chooses what a picture shows of a forest: the trees of a step, and a little around them.
 //!
 //! The stepper makes the same choices in `web/neighbourhood.js`, where the reader can change them.
+//! `tests/browser/agreement.test.js` holds the two equal.
 
 use super::events::{Child, Id, Leaf, Spot};
 use super::snapshot::Snapshot;
@@ -13,6 +14,8 @@ const ROOM: usize = 24;
 const BRIDGE: usize = 1;
 /// No picture has more shapes than about this, however many levels are asked for.
 const MOST_SHAPES: usize = 2000;
+/// How many parts of a folded tree are searched for pointers.
+const MOST_SEARCHED: usize = 200;
 const MOST_LEVELS: usize = 200;
 
 #[derive(Clone, Default)]
@@ -41,8 +44,16 @@ pub struct Neighbourhood<'s> {
 impl<'s> Neighbourhood<'s> {
     pub fn new(snapshot: &'s Snapshot, around: Option<usize>) -> Self {
         let levels = around.unwrap_or(MOST_LEVELS).min(MOST_LEVELS);
-        let (kept, order, drawn, pointed_at) = Default::default();
-        Self { snapshot, around: levels, above: levels, kept, order, drawn, pointed_at, shapes: 0 }
+        Self {
+            snapshot,
+            around: levels,
+            above: levels,
+            kept: BTreeMap::new(),
+            order: Vec::new(),
+            drawn: BTreeSet::new(),
+            pointed_at: Vec::new(),
+            shapes: 0,
+        }
     }
 
     pub fn without_ancestors(self) -> Self {
@@ -179,9 +190,30 @@ impl<'s> Neighbourhood<'s> {
             }
         } else if !children.is_empty() {
             let room = if self.kept.contains_key(&key) || built { ROOM } else { ROOM / 2 };
-            (shape.label, shape.kind) = (self.snapshot.term(tree, room), Kind::Folded);
+            shape.label = self.snapshot.term(tree, room);
+            shape.kind = Kind::Folded;
+            shape.arrows.extend(self.followed(children));
         }
+        self.pointed_at.extend(&shape.arrows);
         shape
+    }
+
+    /// The targets that the step matched, of the pointers within trees that are shown only as text.
+    fn followed(&self, trees: &[Child]) -> Vec<Id> {
+        let mut parts: Vec<&Child> = trees.iter().take(MOST_SEARCHED).collect();
+        let mut targets = Vec::new();
+        for next in 0..MOST_SEARCHED {
+            let Some(&part) = parts.get(next) else { break };
+            if let Child::Leaf(Leaf::Pointer(target)) = part {
+                targets.push(*target);
+            }
+            let children =
+                self.snapshot.record(part).into_iter().flat_map(|record| &record.children);
+            parts.extend(children.take(MOST_SEARCHED - parts.len()));
+        }
+        let is_matched = |kept: &Emphasis| kept.role == Role::Matched;
+        targets.retain(|&target| self.kept.get([target].as_slice()).is_some_and(is_matched));
+        targets
     }
 
     /// Whether a `control` word is on this node or within some levels of it.
@@ -204,10 +236,12 @@ impl<'s> Neighbourhood<'s> {
             let payload = labels.payload.iter().map(|v| self.snapshot.term(v, ROOM + ROOM / 2));
             let parts: Vec<String> = labels.control.iter().cloned().chain(payload).collect();
             shape.control = (!parts.is_empty()).then(|| parts.join(" "));
-            (shape.marks, shape.passive) = (labels.marks.clone(), labels.passive);
-            if let Some(Child::Leaf(Leaf::Pointer(target))) = labels.payload {
-                shape.arrows.push(target);
-            }
+            shape.marks = labels.marks.clone();
+            shape.passive = labels.passive;
+            shape.arrows = match labels.payload {
+                Some(Child::Leaf(Leaf::Pointer(target))) => vec![target],
+                _ => self.followed(labels.payload.as_slice()),
+            };
         }
         shape
     }
@@ -238,6 +272,5 @@ impl<'s> Neighbourhood<'s> {
                 _ => shape.children.push(Shape::new(format!("{} more", run.len()), Kind::Gap)),
             }
         }
-        self.pointed_at.extend(&shape.arrows);
     }
 }

@@ -1,13 +1,15 @@
 //! Watches the plain machine, and turns the selected part of a run into the events of a trace.
 
-use super::events::{self, Call, End, Event, Heading, Matched, Status};
+use super::events::{self, Apply, Call, End, Event, Heading, Matched, Status};
 use super::mirror::Mirror;
 use super::selection::Selection;
 use super::snapshot::Snapshot;
 use crate::console::Captured;
+use crate::terms::{Printed, Printer};
 use crate::web;
 use coppice_base::source::Place;
 use coppice_engine::{Cause, Failure};
+use coppice_forest::NodeId;
 use coppice_forest::value::Value;
 use coppice_machine::plain::{self, Observer};
 use coppice_machine::state::{Outcome, State};
@@ -36,6 +38,10 @@ pub struct Recorder<'r> {
     max_frames: Option<u64>,
     output: Captured,
     mirror: Mirror,
+    pub printer: Option<Printer<'r>>,
+    /// For each step in `applying` that has a term, the node at its top, and that node's parent and
+    /// position, where any tree that replaces it will stand.
+    tops: Vec<(NodeId, Option<(NodeId, usize)>)>,
     pub frames: u64,
     /// The count of steps when the semantics began; none during the syntax part.
     began_at: Option<u64>,
@@ -66,6 +72,8 @@ impl<'r> Recorder<'r> {
             max_frames,
             output,
             mirror: Mirror::default(),
+            printer: None,
+            tops: Vec::new(),
             frames: 0,
             began_at: None,
             open: Vec::new(),
@@ -123,6 +131,10 @@ impl<'r> Recorder<'r> {
             message: result.as_ref().err().map(ToString::to_string),
             place,
             anchor: site.map(|node| self.mirror.node(state, node)),
+            term: self.printer.as_mut().and_then(|printer| match site {
+                Some(site) => Some(printer.around(state, site).0),
+                None => printer.whole(state),
+            }),
         };
         self.emit_on_forest(state, Event::End(end)).and(result)
     }
@@ -211,9 +223,34 @@ impl<'r> Recorder<'r> {
         let spots = self.spots(state, found.matched.iter().map(|matched| &matched.0));
         let names = found.matched.iter().map(|matched| matched.1.map(|name| params[name].clone()));
         let matched = spots.into_iter().zip(names).map(|(at, name)| Matched { at, name }).collect();
-        let (anchor, pivots) =
-            (self.mirror.node(state, found.node), self.spots(state, &found.pivots));
-        self.emit_on_forest(state, Event::Match(events::Match { heading, anchor, matched, pivots }))
+        let anchor = self.mirror.node(state, found.node);
+        let pivots = self.spots(state, &found.pivots);
+        let term = self.term_before(state, found.node);
+        let step = events::Match { heading, anchor, matched, pivots, term };
+        self.emit_on_forest(state, Event::Match(step))
+    }
+
+    fn term_before(&mut self, state: &mut State, anchor: NodeId) -> Option<Printed> {
+        let (term, top) = self.printer.as_mut()?.around(state, anchor);
+        let node = &state.forest[top];
+        self.tops.push((top, node.parent().map(|parent| (parent, node.index()))));
+        Some(term)
+    }
+
+    /// The term that now stands where the step's did, or else the one that control has gone to.
+    fn term_after(&mut self, state: &mut State) -> Option<Printed> {
+        let printer = self.printer.as_mut()?;
+        let (top, slot) = self.tops.pop()?;
+        let forest = &state.forest;
+        let in_slot = |(parent, position): (NodeId, usize)| {
+            let is_there = !forest.is_free(parent)
+                && forest.ancestry(parent).last() == forest.roots.last().copied();
+            forest[parent].children.get(position).filter(|_| is_there)?.as_node()
+        };
+        match slot.map_or(forest.roots.contains(&top).then_some(top), in_slot) {
+            Some(node) => Some(printer.at(state, node)),
+            None => printer.whole(state),
+        }
     }
 
     fn equation(&mut self, state: &mut State, rule: RuleId, arguments: &[Value]) -> Outcome<()> {
@@ -270,8 +307,12 @@ impl Observer for Recorder<'_> {
             plain::Event::Matched(found) => self.matched(state, found)?,
             plain::Event::Applied { changed, built, .. } => {
                 if self.applying.pop() == Some(true) {
-                    let (changed, built) = (self.spots(state, changed), self.spots(state, built));
-                    self.emit_on_forest(state, Event::Apply { changed, built })?;
+                    let apply = Apply {
+                        changed: self.spots(state, changed),
+                        built: self.spots(state, built),
+                        term: self.term_after(state),
+                    };
+                    self.emit_on_forest(state, Event::Apply(apply))?;
                 }
             }
             plain::Event::Enter(operation) => {

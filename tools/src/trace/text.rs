@@ -7,12 +7,12 @@ use crate::text::shorten;
 use std::io::{self, Write};
 use unicode_width::UnicodeWidthStr;
 
-const RULE_WIDTH: usize = 26;
+pub(super) const RULE_WIDTH: usize = 26;
 const SOURCE_WIDTH: usize = 36;
 const TREE_WIDTH: usize = 40;
 
 pub struct Text<'w> {
-    out: &'w mut dyn Write,
+    pub(super) out: &'w mut dyn Write,
     /// The depth of each call whose value is still to come.
     calls: Vec<usize>,
 }

@@ -12,17 +12,24 @@ pub const STEPPER_BODY: &str = include_str!("stepper.html");
 pub const STEPPER: Assets = Assets {
     style: include_str!("stepper.css"),
     scripts: &[
+        include_str!("layout.js"),
         include_str!("route.js"),
         include_str!("draw.js"),
         include_str!("trace.js"),
         include_str!("neighbourhood.js"),
+        include_str!("panels.js"),
         include_str!("panes.js"),
         include_str!("stepper.js"),
     ],
 };
 pub const SPECIFICATION: Assets = Assets {
     style: include_str!("specification.css"),
-    scripts: &[include_str!("route.js"), include_str!("draw.js"), include_str!("specification.js")],
+    scripts: &[
+        include_str!("layout.js"),
+        include_str!("route.js"),
+        include_str!("draw.js"),
+        include_str!("specification.js"),
+    ],
 };
 
 pub fn page(title: &str, assets: &Assets, body: &str) -> String {

@@ -1,6 +1,7 @@
 // Chooses what is drawn of a forest, as trace/neighbourhood.rs does, and lets the reader unfold more.
+// tests/browser/agreement.test.js holds the two equal.
 
-/** @import { Shape } from "./draw.js" */
+/** @import { Shape } from "./layout.js" */
 /** @import { Child, Snapshot } from "./trace.js" */
 /** @typedef {{role?: string, name?: string, pivot?: boolean, levels?: number, built?: boolean}} Emphasis */
 /**
@@ -10,7 +11,8 @@
 
 const ROOM = 24;
 const BRIDGE = 1;
-const MOST_SHAPES = 1500;
+const MOST_SHAPES = 2000;
+const MOST_SEARCHED = 200;
 const MOST_UNFOLDED = 200;
 
 export class Neighbourhood {
@@ -33,22 +35,45 @@ export class Neighbourhood {
     this.folding = folding;
   }
 
-  /** @type {(spot: number[], emphasis: Emphasis) => void} */
-  focus([node, ...path], emphasis) {
+  /** @type {(spot: number[], role: string, name?: string) => Emphasis} */
+  focus(spot, role, name) {
+    const emphasis = this.keepSpot(spot);
+    emphasis.role = role;
+    emphasis.levels = Math.max(emphasis.levels ?? 0, this.folding.around - 1);
+    emphasis.name ??= name;
+    return emphasis;
+  }
+
+  /** @type {(spot: number[], role: string, name?: string) => Emphasis} like `focus`, but shows more beneath it */
+  open(spot, role, name) {
+    return Object.assign(this.focus(spot, role, name), { levels: this.folding.around });
+  }
+
+  /** @param {number[]} spot */
+  built(spot) {
+    this.open(spot, "changed").built = true;
+  }
+
+  /** @param {number[]} spot */
+  pivot(spot) {
+    this.keepSpot(spot).pivot = true;
+  }
+
+  /** @type {(spot: number[]) => Emphasis} keeps a tree, and the way to it from the nearest node */
+  keepSpot([node, ...path]) {
     /** @type {Child | undefined} */
     let tree = node;
     let key = String(node);
-    if (!this.snapshot.tree(node)) return;
+    if (!this.snapshot.tree(node)) return {};
     for (const position of path) {
       tree = this.snapshot.tree(tree)?.children[position];
-      if (tree === undefined) return;
+      if (tree === undefined) return {};
       key = this.key(key, position, tree);
     }
     const way = key.split(".");
     this.order.push(Number(way[0]));
-    for (let length = 1; length < way.length; length++) this.keep(way.slice(0, length).join("."));
-    const old = this.kept.get(key);
-    this.kept.set(key, { levels: this.folding.around - 1, ...old, ...emphasis, name: old?.name ?? emphasis.name });
+    way.forEach((_, last) => this.keep(way.slice(0, last + 1).join(".")));
+    return this.kept.get(key) ?? {};
   }
 
   /** @type {(key: string | number, emphasis?: Emphasis) => void} */
@@ -84,7 +109,7 @@ export class Neighbourhood {
     /** @param {number} top */
     const isAside = (top) => around === 1 && top !== tops[0] && this.snapshot.roots.includes(this.above(top, 1)[0]);
     const above = tops.filter((top) => !isAside(top)).flatMap((top) => this.above(top, around));
-    for (const node of above) this.keep(node, { levels: around - 1 });
+    for (const node of above) this.keep(node, { levels: Math.max(around - 1, 0) });
     for (const top of around > 0 ? tops : []) {
       const way = this.above(this.top(top), BRIDGE + 1);
       const gap = way.findIndex((node) => this.kept.has(String(node)));
@@ -94,17 +119,22 @@ export class Neighbourhood {
 
   trees() {
     if (!this.snapshot.scratch) this.keepAncestors();
-    /** @type {(node: number) => Shape[]} */
-    const tree = (node) => {
-      if (this.drawn.has(node)) return [];
-      this.keep(node);
-      const top = this.snapshot.scratch ? node : this.top(node);
-      if (this.drawn.has(top)) return [{ ...this.shape(node, String(node), {}), hasParent: true }];
+    /** @type {(top: number) => Shape[]} */
+    const tree = (top) => {
+      if (this.drawn.has(top)) return [];
       const hasParent = this.above(top, 1).length > 0;
       return [{ ...this.shape(top, String(top), {}), hasParent, openParent: this.toggle(`^${top}`) }];
     };
-    this.order.forEach((node) => this.snapshot.scratch || this.top(node));
-    return [...this.order.flatMap(tree), ...this.pointedAt.splice(0).flatMap(tree)];
+    // Where the reader has asked for a parent, `top` keeps it.
+    this.order.forEach((node) => this.top(node));
+    const inFocus = this.order.flatMap((node) => (this.drawn.has(node) ? [] : tree(this.top(node))));
+    /** @param {number} target */
+    const apart = (target) => {
+      if (!this.folding.toggled.has(`^${target}`)) return tree(target);
+      this.keep(target);
+      return tree(this.top(target));
+    };
+    return [...inFocus, ...this.pointedAt.splice(0).flatMap(apart)];
   }
 
   /** @param {string} key */
@@ -135,14 +165,28 @@ export class Neighbourhood {
     if (children.length > 0 && near.length === 0) shape.open = this.toggle(key);
     const isOpen = levels > Number(this.snapshot.tree(tree)?.caption !== undefined);
     if (near.length > 0 || isOpen !== this.folding.toggled.has(key)) {
-      this.addChildren(shape, children, key, near, { levels: levels - 1, built });
+      this.addChildren(shape, children, key, near, { levels: Math.max(levels - 1, 0), built });
       if (shape.label === "[]" && children.length > 0) shape.label = "list";
     } else if (children.length > 0) {
       const room = this.kept.has(key) || built ? ROOM : ROOM / 2;
       Object.assign(shape, { label: this.snapshot.term(tree, room), kind: "folded" });
+      shape.arrows?.push(...this.followed(children));
     }
     this.pointedAt.push(...(shape.arrows ?? []));
     return shape;
+  }
+
+  /**
+   * The targets that the step matched, of the pointers within trees that are shown only as text.
+   * @param {Child[]} trees
+   */
+  followed(trees) {
+    const parts = trees.slice(0, MOST_SEARCHED);
+    for (let at = 0; at < parts.length; at++) {
+      parts.push(...(this.snapshot.tree(parts[at])?.children ?? []).slice(0, MOST_SEARCHED - parts.length));
+    }
+    const targets = parts.flatMap((part) => (typeof part === "object" && part.pointer ? [part.pointer] : []));
+    return targets.filter((target) => this.kept.get(String(target))?.role === "matched");
   }
 
   /** @type {(child: Child, levels: number) => boolean} */
@@ -165,7 +209,7 @@ export class Neighbourhood {
       marks: tree?.marks,
       passive: tree?.passive,
       control: payload === undefined ? tree?.control : `${tree?.control} ${this.snapshot.term(payload, ROOM * 1.5)}`,
-      arrows: typeof payload === "object" && payload.pointer !== undefined ? [payload.pointer] : [],
+      arrows: typeof payload === "object" && payload.pointer ? [payload.pointer] : this.followed([payload ?? {}]),
       children: [],
     };
   }

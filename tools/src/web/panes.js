@@ -1,16 +1,15 @@
 // Fills the stepper's panes for one frame.
 
 import { draw } from "./draw.js";
-import { Neighbourhood } from "./neighbourhood.js";
-import { Snapshot } from "./trace.js";
-/** @import { Shape } from "./draw.js" */
+import { panelsOf } from "./panels.js";
 /** @import { Folding } from "./neighbourhood.js" */
-/** @import { Child, Frame, Place, Trace } from "./trace.js" */
+/** @import { Frame, Place, Term, Trace } from "./trace.js" */
 
 /** How many lines of a long source, and characters of a long output, are shown. */
 const SOURCE_REACH = 400;
 const OUTPUT_REACH = 100_000;
-const [SMALLEST, LARGEST] = [0.75, 1.35];
+const SMALLEST = 0.75;
+const LARGEST = 1.35;
 
 /** @param {string} id */
 export const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
@@ -21,60 +20,6 @@ export function element(tag, className, ...children) {
   made.className = className;
   made.append(...children);
   return made;
-}
-
-/** @type {(trace: Trace, frame: Frame, folding: Folding) => [string, Shape[]][]} */
-function stepPanels(trace, frame, folding) {
-  const { matched = [], pivots = [], changed = [], built = [] } = frame;
-  const before = new Neighbourhood(new Snapshot(trace, frame.before), folding);
-  for (const { at, name } of matched) before.focus(at, { role: "matched", name });
-  for (const spot of pivots) before.focus(spot, { pivot: true });
-  if (frame.after === undefined) return [["before", before.trees()]];
-  const after = new Neighbourhood(new Snapshot(trace, frame.after), folding);
-  /** @type {(spots: number[][], emphasis: object) => void} */
-  const focus = (spots, emphasis) =>
-    spots
-      .filter(([id]) => after.snapshot.isAttached(id) || !before.snapshot.isAttached(id))
-      .forEach((spot) => after.focus(spot, emphasis));
-  focus(
-    matched.map(({ at }) => at),
-    {},
-  );
-  focus(changed, { role: "changed" });
-  focus(built, { built: true, levels: folding.around });
-  focus(pivots, { pivot: true });
-  return [
-    ["before", before.trees()],
-    ["after", after.trees()],
-  ];
-}
-
-/** @type {(trace: Trace, frame: Frame, folding: Folding) => [string, Shape[]][]} */
-function callPanels(trace, frame, folding) {
-  /** @type {(time: number, word: string, children: Child[], role: string) => Shape[]} */
-  const trees = (time, word, children, role) => {
-    const view = new Neighbourhood(new Snapshot(trace, time, { id: -time, word, children, node: true }), folding);
-    view.focus([-time], { role });
-    children.forEach((_, position) => {
-      const name = (word && frame.names?.[position]) || undefined;
-      view.focus([-time, position], { role, name, levels: folding.around, built: !word });
-    });
-    return view.trees().flatMap((tree) => (tree.label === "" && !tree.arrows?.length ? tree.children : [tree]));
-  };
-  const call = trees(frame.before, frame.operation ?? "", frame.arguments ?? [], "matched");
-  if (frame.after === undefined || frame.value === undefined) return [["call", call]];
-  return [
-    ["call", call],
-    ["value", trees(frame.after, "", [frame.value], "changed")],
-  ];
-}
-
-/** @type {(trace: Trace, frame: Frame, folding: Folding) => [string, Shape[]][]} */
-function endPanels(trace, frame, folding) {
-  const view = new Neighbourhood(new Snapshot(trace, frame.before), folding);
-  if (frame.anchor) view.focus([frame.anchor], { role: "matched", levels: folding.around });
-  else view.snapshot.roots.forEach((root) => view.focus([root], { levels: folding.around + 1 }));
-  return [["at the end", view.trees()]];
 }
 
 /**
@@ -93,13 +38,34 @@ function fit(pictures) {
 
 /** @type {(trace: Trace, frame: Frame, folding: Folding) => void} */
 export function showForest(trace, frame, folding) {
-  const panelsOf = frame.event === "match" ? stepPanels : frame.event === "call" ? callPanels : endPanels;
   const panels = panelsOf(trace, frame, folding);
   const pictures = panels.map(([, trees]) => draw(trees));
   fit(pictures);
   const figures = panels.map(([title], k) => element("figure", "", element("figcaption", "", title), pictures[k]));
   const failure = frame.after === undefined && trace.frames[trace.frames.length - 1].message;
   byId("forest").replaceChildren(...figures, ...(failure ? [element("pre", "failure", failure)] : []));
+}
+
+/** @type {(sign: string, term: Term) => HTMLElement} */
+function termLine(sign, { text, control, state }) {
+  /** @type {(Node | string)[]} */
+  const parts = [];
+  const characters = [...text];
+  let done = 0;
+  for (const [from, to] of [...control].sort((a, b) => a[0] - b[0] || b[1] - a[1])) {
+    if (from < done) continue;
+    parts.push(characters.slice(done, from).join(""), element("mark", "", characters.slice(from, to).join("")));
+    done = to;
+  }
+  const term = element("span", "text", ...parts, characters.slice(done).join(""));
+  return element("div", "", element("span", "sign", sign), term, element("span", "state", state ?? ""));
+}
+
+/** @type {(trace: Trace, index: number) => void} an equation shows the term of the step that it is within */
+export function showTerm({ frames }, index) {
+  while (index > 0 && !frames[index].term) index--;
+  const { term, termAfter } = frames[index];
+  byId("term").replaceChildren(...(term ? [termLine("", term)] : []), ...(termAfter ? [termLine("⇒", termAfter)] : []));
 }
 
 /** @type {Record<string, string>} */

@@ -1,10 +1,10 @@
 // The curve of a pointer, chosen as picture/route.rs does: the shortest of those that cross the fewest shapes.
 
-/** @import { Placed } from "./draw.js" */
+/** @import { Placed } from "./layout.js" */
 /** @typedef {{curve: number[][], tip: number[]}} Route cubic Bézier curves, and the arrowhead's tip beyond them */
 
 const HEAD = 8;
-const CLEARANCE = 12;
+const CLEARANCE = 13;
 const TURN = 24;
 const GRAIN = 6;
 
@@ -22,7 +22,7 @@ function betweenLevels(from, to, y) {
   /** @type {(at: Placed, way: number, distance: number) => number[]} */
   const port = (at, way, distance) => [
     at.x + (at.shape.pivot ? 0 : (way * at.width) / 4),
-    at.y + Math.sign(y - at.y) * (at.height / 2 + distance),
+    at.y + (y < at.y ? -1 : 1) * (at.height / 2 + distance),
   ];
   const [start, end] = [port(from, way, 0), port(to, -way, HEAD)];
   const turn = way * Math.min(TURN, Math.abs(end[0] - start[0]) / 2);
@@ -47,16 +47,17 @@ function samples(curve) {
 
 /** @type {(from: Placed, to: Placed, all: Placed[]) => Route & {points: number[][]}} */
 export function route(from, to, all) {
-  const direct = [1, -1].flatMap((out) => [-out, out].map((into) => sideways(from, out, to, into)));
+  const direct = [-1, 1].flatMap((turn) => [1, -1].map((out) => sideways(from, out, to, turn * out)));
   const heights = new Set(all.flatMap(({ y, height }) => [y - height / 2 - CLEARANCE, y + height / 2 + CLEARANCE]));
   const clear = [...heights].filter((y) => [from, to].every((at) => Math.abs(y - at.y) > at.height / 2 + HEAD));
+  const level = clear.sort((a, b) => a - b).map((y) => betweenLevels(from, to, y));
   /** @type {(point: number[]) => boolean} */
   const isCovered = ([x, y]) =>
     all.some((at) => Math.abs(x - at.x) < at.width / 2 - 0.5 && Math.abs(y - at.y) < at.height / 2 - 0.5);
-  const priced = [...direct, ...clear.map((y) => betweenLevels(from, to, y))].map(({ curve, tip }) => {
+  const priced = [...direct, ...level].map(({ curve, tip }) => {
     const points = samples(curve);
     const length = points.slice(1).reduce((sum, point, k) => sum + distance(point, points[k]), 0);
-    return { curve, tip, points, cost: length + 100 * points.filter(isCovered).length + 8 * curve.length };
+    return { curve, tip, points, cost: Math.round(length) + 100 * points.filter(isCovered).length + 8 * curve.length };
   });
   return priced.reduce((best, other) => (other.cost < best.cost ? other : best));
 }

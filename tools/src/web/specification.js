@@ -1,7 +1,7 @@
 // Draws each production's two sides when the reader comes near it.
 
 import { draw } from "./draw.js";
-/** @import { Shape } from "./draw.js" */
+/** @import { Shape } from "./layout.js" */
 
 /** @param {Element} figure */
 function fill(figure) {

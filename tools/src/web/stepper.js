@@ -1,6 +1,6 @@
 // The stepper's controls.
 
-import { byId, showForest, showOutput, showRule, showSource } from "./panes.js";
+import { byId, showForest, showOutput, showRule, showSource, showTerm } from "./panes.js";
 import { Trace } from "./trace.js";
 /** @import { Folding } from "./neighbourhood.js" */
 /** @import { Frame } from "./trace.js" */
@@ -30,6 +30,7 @@ function go(index) {
   rules.value = frame.rule ?? "";
   byId("step").textContent = title(frame);
   byId("notice").textContent = "";
+  showTerm(trace, current);
   folding.redraw();
   showRule(trace, frame);
   showSource(trace, frame, visitLine);

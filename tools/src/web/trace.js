@@ -7,6 +7,7 @@
  *   node?: boolean, caption?: string, like?: [number, number, number], children: Child[]}} Tree
  */
 /** @typedef {{source: number, from: [number, number], to: [number, number]}} Place */
+/** @typedef {{text: string, control: [number, number][], state?: string}} Term */
 /** @typedef {{name: string, file: string, line: number, text: string, html: string}} Rule */
 /**
  * A `match`, `call` or `end` event, with what its `apply` or `return` added.
@@ -26,6 +27,8 @@
  * @property {Child[]} [arguments]
  * @property {(string | null)[]} [names]
  * @property {Child} [value]
+ * @property {Term} [term]
+ * @property {Term} [termAfter]
  * @property {string} [status]
  * @property {string | null} [message]
  * @property {number} before the time at which it began
@@ -51,10 +54,12 @@ class History {
 
   /** @type {(time: number) => T | undefined} */
   at(time) {
-    let [low, high] = [0, this.times.length];
+    let low = 0;
+    let high = this.times.length;
     while (low < high) {
       const middle = (low + high) >> 1;
-      [low, high] = this.times[middle] <= time ? [middle + 1, high] : [low, middle];
+      if (this.times[middle] <= time) low = middle + 1;
+      else high = middle;
     }
     return this.values[low - 1];
   }
@@ -104,7 +109,9 @@ export class Trace {
     const written = this.output.length;
     switch (event.event) {
       case "start":
-        return void ([this.language, this.program] = [event.language, event.program]);
+        this.language = event.language;
+        this.program = event.program;
+        return;
       case "source":
         return void this.sources.set(event.id, event);
       case "rule":
@@ -116,7 +123,9 @@ export class Trace {
       case "apply":
       case "return":
         for (const frame of this.unfinished.pop() ?? []) {
-          Object.assign(frame, event, { event: frame.event, after: this.time, written: [frame.written[0], written] });
+          const { changed, built, value, term: termAfter } = event;
+          Object.assign(frame, { changed, built, value, termAfter, after: this.time });
+          frame.written[1] = written;
         }
         return;
       case "match":
@@ -161,10 +170,17 @@ export class Trace {
   }
 }
 
-const CAPTION = 36;
-
 /** @type {(text: string, room: number) => string} */
-const shortened = (text, room) => (text.length > room ? `${text.slice(0, room)}…` : text);
+function shortened(text, room) {
+  const characters = [...text.slice(0, 2 * room + 2)];
+  return characters.length > room ? `${characters.slice(0, room).join("")}…` : text;
+}
+
+/** @type {Record<string, string>} */
+const ESCAPES = { '"': '\\"', "\\": "\\\\", "\n": "\\n", "\r": "\\r", "\t": "\\t" };
+
+/** @param {string} text */
+const escaped = (text) => text.replace(/["\\\p{Cc}]/gu, (c) => ESCAPES[c] ?? `\\u{${c.charCodeAt(0).toString(16)}}`);
 
 /** The forest at one time. */
 export class Snapshot {
@@ -205,23 +221,26 @@ export class Snapshot {
     const leaf = typeof child === "number" ? (this.tree(child) ?? {}) : child;
     const { word, name, number, text, pointer } = /** @type {Leaf} */ (leaf);
     if (pointer !== undefined) return `→${this.label(pointer, room)}`;
-    const whole = text === undefined ? (word ?? name ?? number ?? "?") : JSON.stringify(text);
-    return word === "list" ? "[]" : shortened(whole, room);
+    if (text !== undefined) return `"${shortened(escaped(text.slice(0, 2 * room + 2)), room)}"`;
+    return word === "list" ? "[]" : shortened(word ?? name ?? number ?? "?", room);
   }
 
   /**
-   * The tree in the notation, cut short after about `room` characters.
-   * @type {(child: Child, room: number) => string}
+   * Some text and then the tree in the notation, cut short after about `room` characters in all.
+   * @type {(child: Child, room: number, before?: string) => string}
    */
-  term(child, room) {
+  term(child, room, before = "") {
     const tree = this.tree(child);
-    if (tree?.caption !== undefined) return `‹${shortened(tree.caption, CAPTION)}›`;
-    if (!tree?.children.length) return this.label(child, Math.max(room, 8));
-    let text = tree.word === "list" ? "[" : `${this.label(child, Math.max(room, 8))}(`;
+    if (tree?.caption !== undefined) {
+      return `${before}‹${shortened(tree.caption, Math.floor(room * 1.5)).replace(/\p{Cc}/gu, " ")}›`;
+    }
+    if (!tree?.children.length) return before + this.label(child, room);
+    let text = tree.word === "list" ? `${before}[` : `${before}${this.label(child, room)}(`;
     for (const [position, part] of tree.children.entries()) {
       text += position === 0 ? "" : ", ";
-      const fits = text.length + this.label(part, Math.max(room, 8)).length <= room;
-      text += fits ? this.term(part, room - text.length) : "…";
+      const needed = this.tree(part)?.caption === undefined ? [...this.label(part, room)].length : 1;
+      const fits = [...text].length + needed <= room;
+      text = fits ? this.term(part, room, text) : `${text}…`;
       if (!fits) break;
     }
     return text + (tree.word === "list" ? "]" : ")");

@@ -76,6 +76,21 @@ test("it jumps to a production and to a line", async (context) => {
   assert.equal(await text("#notice"), "No step is at line 5.");
 });
 
+test("the term is shown before and after a step, with what is in control marked", async (context) => {
+  const { page, text } = await trace(context, "--lang", "imp", "-e", "print (1 + 2) * 7;");
+  await page.selectOption("#rules", "binary/apply");
+  assert.deepEqual(await page.locator("#term .text").allTextContents(), ["print (1 + 2) * 7;", "print 3 * 7;"]);
+  assert.deepEqual(await page.locator("#term mark").allTextContents(), ["2", "3"]);
+  assert.equal(await text("#term .state"), "");
+});
+
+test("a pointer that a step followed is stressed", async (context) => {
+  const { page } = await trace(context, "--spec", "boxes", "-e", "a = «x» show a");
+  await page.selectOption("#rules", "set/store");
+  assert.equal(await page.locator("#forest figure:first-child .arrow.followed").count(), 1);
+  assert.equal(await page.locator("#forest figure:last-child .arrow.followed").count(), 0);
+});
+
 test("a run that fails is shown up to its error", async (context) => {
   const { text, press } = await trace(context, "count.imp");
   await press("End", "ArrowLeft");

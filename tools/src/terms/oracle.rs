@@ -1,0 +1,246 @@
+//! A run of the definition apart from the one that is shown, which checks the printer's guesses by
+//! running the syntax part forwards.
+
+use super::term::{Label, Term, TermId, Terms};
+use coppice_base::source::Span;
+use coppice_engine::{Definition, Limits, Source};
+use coppice_forest::value::Value;
+use coppice_forest::word::{Word, Words};
+use coppice_machine::plain::Plain;
+use coppice_machine::state::{Machine, State};
+use coppice_machine::{basic, session, syntax};
+use coppice_notation::model::{Basic, MacroId, NonterminalId, TerminalId, Yields};
+use regex::Regex;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::ops::Range;
+
+/// A guess that takes more work than this to check is taken to be wrong.
+const MOST_WORK: u64 = 200_000;
+
+/// A macro-operation or a basic function.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Function {
+    Macro(MacroId),
+    Basic(Basic),
+}
+
+pub struct Oracle<'a> {
+    state: State<'a>,
+    /// For each token rule, its expression, to match a whole text.
+    regexes: FxHashMap<usize, Option<Regex>>,
+    parsed: Option<Parsed>,
+}
+
+/// What is known of the program as it was read.
+#[derive(Default)]
+struct Parsed {
+    /// The word of the outermost tree that each stretch was read as.
+    words: FxHashMap<Span, Word>,
+    phrases: FxHashSet<(NonterminalId, Range<usize>)>,
+}
+
+impl<'a> Oracle<'a> {
+    pub fn new(definition: &'a Definition) -> Oracle<'a> {
+        // These have no size, so nothing leaks.
+        let input = Box::leak(Box::new(std::io::empty()));
+        let output = Box::leak(Box::new(std::io::sink()));
+        let state = State::new(definition, &Limits::default(), input, output);
+        Oracle { state, regexes: FxHashMap::default(), parsed: None }
+    }
+
+    pub fn words(&self) -> &Words {
+        &self.state.words
+    }
+
+    /// Takes over the names that the run has made so far.
+    pub fn share(&mut self, words: &Words) {
+        self.state.words = words.clone();
+    }
+
+    fn machine(&mut self, most_work: Option<u64>) -> Plain<'_, 'a> {
+        self.state.meter.limits.max_work = most_work;
+        self.state.meter.restart();
+        self.state.faults.clear();
+        Plain::new(&mut self.state)
+    }
+
+    fn is(&self, value: Option<Value>, terms: &Terms, wanted: TermId) -> bool {
+        let wanted = terms.value(wanted);
+        let is_real = |value: &Value| matches!(value, Value::Real(_));
+        value.is_some_and(|value| {
+            is_real(&value) == is_real(&wanted) && self.state.forest.equal(&value, &wanted)
+        })
+    }
+
+    /// Whether the function gives this result for these arguments.
+    pub fn gives(
+        &mut self,
+        terms: &Terms,
+        function: Function,
+        given: &[TermId],
+        result: TermId,
+    ) -> bool {
+        let mut arguments: Vec<Value> = given.iter().map(|&term| terms.value(term)).collect();
+        let mut machine = self.machine(Some(MOST_WORK));
+        let value = match function {
+            Function::Macro(operation) => machine.call(operation, arguments).ok().flatten(),
+            Function::Basic(function) => {
+                basic::call(function, &mut arguments, machine.state(), Span::default()).ok()
+            }
+        };
+        self.is(value, terms, result)
+    }
+
+    /// The word or name with this spelling, and no children.
+    pub fn word(&self, text: &str) -> Option<Term> {
+        Some(Term::new(Label::Head(self.words().find(text)?), Vec::new()))
+    }
+
+    /// A text that the nonterminal reads as this leaf.
+    pub fn phrase(
+        &mut self,
+        terms: &Terms,
+        nonterminal: NonterminalId,
+        leaf: TermId,
+    ) -> Option<String> {
+        self.spellings(&terms[leaf]).into_iter().find(|text| {
+            let machine = &mut self.machine(Some(MOST_WORK));
+            let read = syntax::parse_value(
+                machine,
+                Value::text(text),
+                nonterminal,
+                false,
+                Span::default(),
+            );
+            self.is(read.ok(), terms, leaf)
+        })
+    }
+
+    /// The text of a token of this class that has this value.
+    pub fn token(&mut self, terms: &Terms, class: TerminalId, value: TermId) -> Option<String> {
+        let spellings = self.spellings(&terms[value]);
+        let mut rules = self.rules_of(class).peekable();
+        if rules.peek().is_none() {
+            // Only the definition makes such tokens, out of others.
+            return spellings.into_iter().next();
+        }
+        let mut pairs = rules.flat_map(|rule| spellings.iter().map(move |text| (rule, text)));
+        let found = pairs.find(|&((rule, operation), text)| {
+            if !self.reads(rule, text) {
+                return false;
+            }
+            let read = match operation {
+                None => Some(Value::text(text)),
+                Some(operation) => {
+                    let arguments = vec![Value::text(text)];
+                    self.machine(Some(MOST_WORK)).call(operation, arguments).ok().flatten()
+                }
+            };
+            self.is(read, terms, value)
+        });
+        found.map(|(_, text)| text.clone())
+    }
+
+    /// Some token of this class, for one whose value is not in the tree.
+    pub fn any_token(&mut self, class: TerminalId) -> Option<String> {
+        let tokens = &self.state.model.grammar.tokens;
+        self.rules_of(class).find_map(|(rule, _)| {
+            let regex = &tokens[rule].regex;
+            let guesses = ["\n".to_string(), regex.replace('\\', "")];
+            let mut guesses = guesses.into_iter().chain(regex.chars().map(String::from));
+            guesses.find(|text| self.reads(rule, text))
+        })
+    }
+
+    /// The token rules of a class, each with what computes its value.
+    fn rules_of(
+        &self,
+        class: TerminalId,
+    ) -> impl Iterator<Item = (usize, Option<MacroId>)> + use<'a> {
+        let rules = self.state.model.grammar.tokens.iter().enumerate();
+        rules.filter_map(move |(number, rule)| match rule.yields {
+            Yields::Terminal { terminal, value } if terminal == class => Some((number, value)),
+            _ => None,
+        })
+    }
+
+    fn reads(&mut self, rule: usize, text: &str) -> bool {
+        let written = &self.state.model.grammar.tokens[rule].regex;
+        let compile = || Regex::new(&format!("^(?:{written})$")).ok();
+        self.regexes
+            .entry(rule)
+            .or_insert_with(compile)
+            .as_ref()
+            .is_some_and(|re| re.is_match(text))
+    }
+
+    /// The ways in which languages write such a leaf.
+    fn spellings(&self, term: &Term) -> Vec<String> {
+        match &term.label {
+            _ if !term.children.is_empty() => Vec::new(),
+            Label::Word(word) | Label::Head(word) => vec![self.words().text(*word).to_string()],
+            Label::Number(_, digits) => {
+                let short = digits.strip_suffix(".0").unwrap_or(digits);
+                let with_point = format!("{short}.0");
+                vec![
+                    short.to_string(),
+                    short.replace('-', "¯"),
+                    with_point,
+                    short.replace('e', "#"),
+                ]
+            }
+            Label::Text(text) => vec![
+                text.to_string(),
+                format!("\"{text}\""),
+                format!("{text:?}"),
+                format!("'{}'", text.replace('\'', "''")),
+            ],
+            Label::Pointer(_) => Vec::new(),
+        }
+    }
+
+    /// Whether the program was read with this tree outermost in its stretch, and that stretch as
+    /// this nonterminal.
+    pub fn was_read(&mut self, program: &Source, term: &Term, nonterminal: NonterminalId) -> bool {
+        let Some((span, word)) = term.span.filter(|span| span.file == 0).zip(term.word()) else {
+            return false;
+        };
+        if self.parsed.is_none() {
+            self.parsed = Some(self.parse(program));
+        }
+        self.parsed.as_ref().is_some_and(|parsed| {
+            parsed.words.get(&span) == Some(&word)
+                && parsed.phrases.contains(&(nonterminal, span.range()))
+        })
+    }
+
+    fn parse(&mut self, program: &Source) -> Parsed {
+        let grammar = &self.state.model.grammar;
+        let mut parsed = Parsed::default();
+        let mut machine = self.machine(None);
+        if session::load(&mut machine, program).is_err() {
+            return parsed;
+        }
+        let first_nonterminal = coppice_grammar::flat::Flat::new(grammar).nonterminal(0);
+        let phrases =
+            syntax::outline(&mut machine, program.text(), grammar.start).into_iter().flatten();
+        parsed.phrases.extend(phrases.filter_map(|phrase| {
+            Some((phrase.symbol.checked_sub(first_nonterminal)?, phrase.range))
+        }));
+        let forest = &self.state.forest;
+        let mut pending: Vec<Value> = forest.roots.iter().map(|&root| Value::Node(root)).collect();
+        let mut seen = FxHashSet::default();
+        while let Some(tree) = pending.pop() {
+            if matches!(&tree, Value::Tree(shared) if !seen.insert(std::rc::Rc::as_ptr(shared))) {
+                continue;
+            }
+            if let Some((span, word)) =
+                self.state.places.span(forest.own_place(&tree)).zip(forest.word(&tree))
+            {
+                parsed.words.entry(span).or_insert(word);
+            }
+            pending.extend(forest.children(&tree).iter().cloned());
+        }
+        parsed
+    }
+}

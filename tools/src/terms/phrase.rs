@@ -1,0 +1,122 @@
+//! A spelled term, and how it is set as a line of text.
+
+use super::term::TermId;
+use std::ops::Range;
+use std::rc::Rc;
+
+/// What each way of spelling costs. A token costs 1, and the cheapest spelling is taken.
+pub const STRAY_NUMBER: u64 = 100;
+pub const KEPT_BYTE: u64 = 1000;
+pub const NOTATION: u64 = 1 << 40;
+
+#[derive(Clone, Default)]
+pub struct Phrase {
+    pub pieces: Vec<Piece>,
+    pub cost: u64,
+    /// Whether the whole of it stands for a node in control.
+    pub in_control: bool,
+    /// Whether such a node is in it, other than within a tree in the notation.
+    pub shows_control: bool,
+    /// Parts of the tree that no text stands for, and that the run has changed.
+    pub changed: Vec<TermId>,
+    /// The syntax rule that it is, unless it is only wrapped in one.
+    pub rule: Option<usize>,
+}
+
+#[derive(Clone)]
+pub enum Piece {
+    Token(Rc<str>),
+    /// Text of the program, with its own spacing.
+    Verbatim(Rc<str>),
+    /// No blank goes here, unless two words would run together.
+    Glue,
+    Part(Rc<Phrase>),
+}
+
+impl Phrase {
+    pub fn token(text: &str) -> Phrase {
+        Phrase { pieces: vec![Piece::Token(text.into())], cost: 1, ..Phrase::default() }
+    }
+
+    pub fn push(&mut self, part: Rc<Phrase>) {
+        self.cost = self.cost.saturating_add(part.cost);
+        self.shows_control |= part.shows_control;
+        self.pieces.push(Piece::Part(part));
+    }
+
+    pub fn marked(mut self, in_control: bool) -> Phrase {
+        self.in_control |= in_control;
+        self.shows_control |= in_control;
+        self
+    }
+}
+
+/// A text that is being set.
+#[derive(Default)]
+pub struct Line {
+    pub text: String,
+    /// The bytes that stand for nodes in control.
+    pub control: Vec<Range<usize>>,
+    /// Whether blanks go only where tokens would run together.
+    pub is_tight: bool,
+    /// Whether line ends stay, so that the text can be parsed.
+    pub keeps_lines: bool,
+    is_glued: bool,
+}
+
+impl Line {
+    pub fn new(is_tight: bool, keeps_lines: bool) -> Line {
+        Line { is_tight, keeps_lines, ..Line::default() }
+    }
+
+    pub fn add(&mut self, phrase: &Phrase) {
+        let start = self.text.len();
+        for piece in &phrase.pieces {
+            match piece {
+                Piece::Token(text) if &**text == "\n" && !self.keeps_lines => self.token(" ⏎ "),
+                Piece::Token(text) => self.token(text),
+                Piece::Verbatim(text) => self.verbatim(text),
+                Piece::Glue => self.is_glued = true,
+                Piece::Part(part) => coppice_base::deep(|| self.add(part)),
+            }
+        }
+        if phrase.in_control {
+            let start = self.text.len() - self.text[start..].trim_start().len();
+            self.control.push(start..self.text.trim_end().len().max(start));
+        }
+    }
+
+    fn token(&mut self, token: &str) {
+        if let Some((last, first)) = self.text.chars().next_back().zip(token.chars().next()) {
+            let is_wordy = |c: char| c.is_alphanumeric() || "_¯'\"∆⍙".contains(c);
+            let is_bracket = |c: char| "()[]{},;".contains(c);
+            let would_merge = is_wordy(last) && is_wordy(first)
+                || last == '⎕' && is_wordy(first)
+                || last == first
+                    && last.is_ascii_punctuation()
+                    && !is_bracket(last)
+                    && !self.is_tight;
+            let hugs = self.is_glued
+                || self.is_tight
+                || "([".contains(last)
+                || ",;)]".contains(first)
+                || (last, first) == ('{', '}');
+            if !last.is_whitespace() && !first.is_whitespace() && (would_merge || !hugs) {
+                self.text.push(' ');
+            }
+        }
+        self.is_glued = false;
+        self.text.push_str(token);
+    }
+
+    fn verbatim(&mut self, text: &str) {
+        if self.keeps_lines {
+            return self.token(text);
+        }
+        let blank = |is_there: bool| if is_there { " " } else { "" };
+        let words: Vec<&str> = text.split_whitespace().collect();
+        let before = blank(text.starts_with(char::is_whitespace));
+        let after = blank(text.ends_with(char::is_whitespace) && !words.is_empty());
+        self.token(&format!("{before}{}{after}", words.join(" ")));
+    }
+}
