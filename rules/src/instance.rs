@@ -1,6 +1,7 @@
 //! Two expressions with every size and count fixed, numbers for their arrays, and the verdict of
 //! the `apl` definition on them.
 
+use crate::Limits;
 use crate::fault::Result;
 use crate::reference::{self, Array, Job, Outcome};
 use crate::syntax::Text;
@@ -113,7 +114,11 @@ impl Instance {
     }
 
     /// Runs both sides of each instance.
-    pub(crate) fn try_all(instances: &[Instance], palette: Palette) -> Result<Vec<Trial>> {
+    pub(crate) fn try_all(
+        instances: &[Instance],
+        palette: Palette,
+        limits: &Limits,
+    ) -> Result<Vec<Trial>> {
         let setups: Vec<_> =
             instances.iter().map(|instance| instance.assignments(palette)).collect();
         let mut jobs = Vec::new();
@@ -121,7 +126,7 @@ impl Instance {
             let right = instance.right.as_ref().unwrap_or(&instance.left);
             jobs.extend([&instance.left, right].map(|expression| Job { assignments, expression }));
         }
-        let outcomes = reference::evaluate(&jobs)?;
+        let outcomes = reference::evaluate(&jobs, limits)?;
         let judged = instances.iter().zip(&setups).zip(outcomes.chunks(2));
         Ok(judged
             .map(|((instance, setup), both)| instance.judge(setup, &both[0], &both[1]))

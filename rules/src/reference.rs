@@ -1,7 +1,8 @@
 //! Runs expressions on the `apl` definition. Nothing else here touches the engine.
 
+use crate::Limits;
 use crate::fault::{Fault, Result, fail};
-use coppice_engine::{Cause, Definition, Limits, Source};
+use coppice_engine::{Cause, Definition, Source};
 use rustc_hash::FxHashMap;
 use std::cell::OnceCell;
 
@@ -25,7 +26,7 @@ pub(crate) struct Array {
 pub(crate) type Outcome = std::result::Result<Array, String>;
 
 /// The outcome of each job. As many as can share one run of the definition do.
-pub(crate) fn evaluate(jobs: &[Job]) -> Result<Vec<Outcome>> {
+pub(crate) fn evaluate(jobs: &[Job], limits: &Limits) -> Result<Vec<Outcome>> {
     let mut places = FxHashMap::default();
     let mut distinct = Vec::new();
     for job in jobs {
@@ -36,7 +37,7 @@ pub(crate) fn evaluate(jobs: &[Job]) -> Result<Vec<Outcome>> {
     }
     let mut outcomes = Vec::new();
     while outcomes.len() < distinct.len() {
-        let (output, error) = run(&program(&distinct[outcomes.len()..]))?;
+        let (output, error) = run(&program(&distinct[outcomes.len()..]), limits)?;
         for line in output.lines() {
             outcomes.push(Ok(array(line).ok_or_else(|| unreadable(line))?));
         }
@@ -83,7 +84,7 @@ fn unreadable(output: &str) -> Fault {
 }
 
 /// A program's output, and the error that stopped it.
-fn run(program: &str) -> Result<(String, Option<String>)> {
+fn run(program: &str, limits: &Limits) -> Result<(String, Option<String>)> {
     thread_local! {
         static APL: OnceCell<Result<Definition>> = const { OnceCell::new() };
     }
@@ -93,14 +94,17 @@ fn run(program: &str) -> Result<(String, Option<String>)> {
     let result = APL.with(|apl| {
         let apl = apl.get_or_init(load).as_ref().map_err(Clone::clone)?;
         let source = Source::new("instances", program);
-        Ok(apl.run(&source, &Limits::default(), &mut std::io::empty(), &mut output))
+        Ok(apl.run(&source, &limits.for_a_run(), &mut std::io::empty(), &mut output))
     })?;
     let output = String::from_utf8_lossy(&output).into_owned();
     let Err(failure) = result else { return Ok((output, None)) };
     let message = &failure.diagnostics()[0].message;
     match failure.cause() {
         Cause::Program => Ok((output, Some(message.clone()))),
-        Cause::Limit => fail!(Limit, "while running the `apl` definition: {message}"),
+        Cause::Limit => {
+            limits.check_time()?;
+            fail!(Limit, "while running the `apl` definition: {message}")
+        }
         _ => fail!(Definition, "the `apl` definition failed: {failure}"),
     }
 }

@@ -1,6 +1,7 @@
 //! Turns a difference in shapes or index maps into a counterexample. The sizes come from solving;
 //! the verdict comes from running both sides on the `apl` definition.
 
+use crate::Limits;
 use crate::arithmetic::{Formula, Linear, Model};
 use crate::fault::{Fault, Result};
 use crate::instance::{Counterexample, Instance, Palette, Trial};
@@ -65,7 +66,7 @@ impl<'a> Search<'a> {
         let Some(least) = world.math.least_model(difference, self.symbols)? else {
             return Ok(None);
         };
-        let found = match self.attempt(&least)? {
+        let found = match self.attempt(&least, &world.limits)? {
             None => match self.look_further(world, difference, &least) {
                 Err(Fault::Limit(_)) => None,
                 other => other?,
@@ -95,7 +96,7 @@ impl<'a> Search<'a> {
         }
         for goal in goals {
             if let Some(model) = world.math.least_model(&goal, self.symbols)?
-                && let Some(found) = self.attempt(&model)?
+                && let Some(found) = self.attempt(&model, &world.limits)?
             {
                 return Ok(Some(found));
             }
@@ -126,7 +127,7 @@ impl<'a> Search<'a> {
         Ok(goals)
     }
 
-    fn attempt(&mut self, model: &Model) -> Result<Option<Box<Counterexample>>> {
+    fn attempt(&mut self, model: &Model, limits: &Limits) -> Result<Option<Box<Counterexample>>> {
         const MOST_INSTANCES: usize = 24;
         let instance = (self.instantiate)(model)?;
         let is_wanted =
@@ -139,11 +140,12 @@ impl<'a> Search<'a> {
                 break;
             }
             self.elements += cost;
-            let miss = match Instance::try_all(std::slice::from_ref(&instance), palette)?.pop() {
-                Some(Trial::Differ(found)) => return Ok(Some(found)),
-                Some(Trial::Void(error)) => Miss::Stopped(error),
-                _ => Miss::Agreed,
-            };
+            let miss =
+                match Instance::try_all(std::slice::from_ref(&instance), palette, limits)?.pop() {
+                    Some(Trial::Differ(found)) => return Ok(Some(found)),
+                    Some(Trial::Void(error)) => Miss::Stopped(error),
+                    _ => Miss::Agreed,
+                };
             self.best = miss.max(self.best.clone());
         }
         self.tried.push(instance);

@@ -182,7 +182,7 @@ pub fn size(text: &str) -> Result<u64, String> {
     bytes.ok_or("expected a size, as in 64K, 512M or 2G".into())
 }
 
-fn memory(text: &str) -> Result<u64, String> {
+pub fn memory(text: &str) -> Result<u64, String> {
     match size(text)? {
         1..0x10_0000 => Err("nothing runs in less than 1M; give a unit, as in 512M or 2G".into()),
         bytes => Ok(bytes),

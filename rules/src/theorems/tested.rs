@@ -57,6 +57,7 @@ impl Tester<'_> {
         choices: &mut Choices,
         functions: [char; 4],
     ) -> Result<Option<Instance>> {
+        self.options.limits.check_time()?;
         let world = World::new(self.book, origin, self.options.limits);
         let case = Case::new(world, self.rule, choices, Some(functions));
         let instance = match case.and_then(|case| case.map_or(Ok(None), Case::instance)) {
@@ -113,7 +114,7 @@ impl Tester<'_> {
     /// The number of instances whose sides agree, up to the first whose sides differ.
     fn run(&mut self, batch: &[Instance]) -> Result<u64> {
         let mut agreed = 0;
-        for trial in Instance::try_all(batch, Palette::Scattered(0))? {
+        for trial in Instance::try_all(batch, Palette::Scattered(0), &self.options.limits)? {
             match trial {
                 _ if self.findings.counterexample.is_some() => break,
                 Trial::Agree => agreed += 1,

@@ -132,7 +132,7 @@ fn written_out(world: &mut World, term: &Term) -> String {
 
 #[track_caller]
 fn assert_all_agree(instances: &[Instance]) {
-    let trials = Instance::try_all(instances, Palette::Scattered(1)).unwrap();
+    let trials = Instance::try_all(instances, Palette::Scattered(1), &Limits::default()).unwrap();
     for (trial, instance) in trials.into_iter().zip(instances) {
         assert!(matches!(trial, Trial::Agree), "{instance:?}");
     }

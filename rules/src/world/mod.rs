@@ -52,11 +52,13 @@ pub(crate) struct World<'b> {
 
 impl<'b> World<'b> {
     pub(crate) fn new(book: &'b Book, origin: i64, limits: Limits) -> Self {
+        let mut math = Arithmetic::new(limits.steps);
+        math.budget.watch_the_clock(&limits);
         World {
             book,
             origin,
             limits,
-            math: Arithmetic::new(limits.steps),
+            math,
             laws: Laws::None,
             assumptions: Vec::new(),
             integer_arrays: Vec::new(),

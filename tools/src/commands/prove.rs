@@ -1,11 +1,12 @@
 //! `coppice prove`, and the arguments that it shares with `normalize` and `theorems`.
 
-use crate::arguments::count;
+use crate::arguments::{count, duration, memory};
 use crate::report::{self, JSON_VERSION, Status, usage};
 use crate::{console, files};
 use coppice_engine::{Cause, Failure};
 use coppice_rules::{Fault, Laws, Limits, Setting, Verdict};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 /// Prove or refute that two APL expressions are equivalent
 #[derive(clap::Args)]
@@ -88,6 +89,12 @@ pub struct ProverLimitArgs {
     /// The most steps of arithmetic and rewriting for one question [default: 3e8]
     #[arg(long, value_name = "N", value_parser = count, help_heading = "Limits")]
     max_steps: Option<u64>,
+    /// Stop a run of APL when the process holds this much memory; 0 for no limit [default: 4G]
+    #[arg(long, value_name = "SIZE", value_parser = memory, help_heading = "Limits")]
+    max_memory: Option<u64>,
+    /// Stop after this long, such as 10, 2.5s, 500ms or 3m
+    #[arg(long, value_name = "TIME", value_parser = duration, help_heading = "Limits")]
+    timeout: Option<Duration>,
 }
 
 impl ProverLimitArgs {
@@ -96,6 +103,10 @@ impl ProverLimitArgs {
         limits.rank = self.max_rank.map_or(limits.rank, |most| most as usize);
         limits.nesting = self.max_nesting.map_or(limits.nesting, |most| most as usize);
         limits.steps = self.max_steps.unwrap_or(limits.steps);
+        limits.memory = self.max_memory.or(limits.memory).filter(|bytes| *bytes > 0);
+        if let Some(timeout) = self.timeout {
+            limits.set_timeout(timeout);
+        }
         limits
     }
 }
