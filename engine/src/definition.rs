@@ -53,8 +53,8 @@ impl Definition {
 
     /// Parses a program, and gives a run that has yet to make its first step.
     ///
-    /// It runs on the plain machine, which gives the same results as [`Definition::run`] and is much
-    /// slower. The time limit counts from now, pauses between steps included.
+    /// It runs on the plain machine, which gives the same results as [`Definition::run`] and is
+    /// much slower. The time limit counts from now, pauses between steps included.
     pub fn start<'a>(
         &'a self,
         program: &Source,

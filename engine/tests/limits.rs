@@ -15,15 +15,27 @@ doubled(n, t) = doubled(n - 1, t ++ t)
 "#;
 const TIMEOUT: Duration = Duration::from_millis(30);
 
-fn run(rules: &str, program: &str, timeout: Option<Duration>) -> Result<String, Failure> {
+fn load(rules: &str) -> Definition {
     let chapter = Source::new("probe.lfms", &format!("{PRELUDE}{rules}\n"));
     let folder = Folder::new("probe", vec![chapter]);
-    let definition = Definition::load(folder, &mut |_, name| Err(name.to_string())).unwrap();
+    Definition::load(folder, &mut |_, name| Err(name.to_string())).unwrap()
+}
+
+fn limits(timeout: Option<Duration>) -> Limits {
     let mut limits = Limits::default();
     limits.timeout = timeout;
+    limits
+}
+
+fn run(rules: &str, program: &str, timeout: Option<Duration>) -> Result<String, Failure> {
     let mut endless = std::io::BufReader::new(std::io::repeat(b'a'));
     let mut output = Vec::new();
-    definition.run(&Source::new("program", program), &limits, &mut endless, &mut output)?;
+    load(rules).run(
+        &Source::new("program", program),
+        &limits(timeout),
+        &mut endless,
+        &mut output,
+    )?;
     Ok(String::from_utf8(output).unwrap())
 }
 
@@ -72,6 +84,22 @@ fn a_few_calls_on_long_values_meet_the_time_limit() {
                      where xs = range(300000) where ys = range(300000)";
         let calls = format!("size([{call} == nil for _ in [1] {given} for _ in range(3000)])");
         assert_times_out(evaluate(&calls, Some(TIMEOUT)), call);
+    }
+}
+
+#[test]
+fn a_few_steps_on_long_lists_meet_the_time_limit_on_the_plain_machine() {
+    for right in ["size([xs.., xs..])", "size(ys)"] {
+        let definition = load(&format!(
+            "control GO\nProgram -> () => job(range(300000), 0) GO\n\
+             job/again  job(xs, _) GO => job(xs, {right}) GO  where [_, ys..] = xs"
+        ));
+        let mut input = std::io::empty();
+        let mut output = std::io::sink();
+        let program = Source::new("program", "");
+        let started = definition.start(&program, &limits(Some(TIMEOUT)), &mut input, &mut output);
+        let result = started.and_then(|mut run| (0..3000).try_for_each(|_| run.step().map(drop)));
+        assert_times_out(result.map(|()| String::new()), right);
     }
 }
 

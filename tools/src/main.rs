@@ -43,6 +43,6 @@ Exit status:
  70  a fault of Coppice itself; please report it";
 
 fn main() -> ExitCode {
-    let status = Cli::parse().command.run().unwrap_or_else(|failure| report::failure(&failure));
-    ExitCode::from(status as u8)
+    let run = || Cli::parse().command.run().unwrap_or_else(|failure| report::failure(&failure));
+    ExitCode::from(report::with_panics_as_faults(run) as u8)
 }

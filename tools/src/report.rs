@@ -3,7 +3,9 @@
 use anstyle::{AnsiColor, Style};
 use coppice_engine::{Cause, Diagnostic, Failure, Severity};
 use serde_json::{Value, json};
+use std::backtrace::{Backtrace, BacktraceStatus};
 use std::io::{ErrorKind, Write};
+use std::panic::UnwindSafe;
 
 /// The version of every JSON report.
 pub const JSON_VERSION: u32 = 1;
@@ -46,6 +48,18 @@ pub fn failure(failure: &Failure) -> Status {
         diagnostics(failure.diagnostics());
     }
     Status::of(failure)
+}
+
+/// Reports a panic, on any thread, as the fault of Coppice that it is.
+pub fn with_panics_as_faults(work: impl FnOnce() -> Status + UnwindSafe) -> Status {
+    std::panic::set_hook(Box::new(|panic| {
+        failure(&Failure::internal(panic.to_string().replace('\n', " ")));
+        let backtrace = Backtrace::capture();
+        if backtrace.status() == BacktraceStatus::Captured {
+            remark(&backtrace.to_string());
+        }
+    }));
+    std::panic::catch_unwind(work).unwrap_or(Status::Internal)
 }
 
 pub fn diagnostics(diagnostics: &[Diagnostic]) {
@@ -99,4 +113,19 @@ pub fn diagnostic_json(diagnostic: &Diagnostic) -> Value {
 /// "1 error", "2 errors".
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_fault_of_coppice_has_status_70() {
+        let fault = Failure::internal("a trial");
+        assert!(fault.to_string().contains("please report it"));
+        assert_eq!(Status::of(&fault) as u8, 70);
+        let status = with_panics_as_faults(|| panic!("a trial"));
+        drop(std::panic::take_hook());
+        assert_eq!(status, Status::Internal);
+    }
 }

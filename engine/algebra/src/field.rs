@@ -42,7 +42,7 @@ impl PrimeField {
                 power = self.times(power, base);
             }
             base = self.times(base, base);
-            exponent = exponent >> 1;
+            exponent >>= 1;
         }
         power
     }

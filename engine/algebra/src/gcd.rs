@@ -215,7 +215,7 @@ fn read_digits(
             let (higher, digit) = (rest + &half).div_rem_euclid(radix);
             terms.push((monomial.with_exponent(k, exponent), IBig::from(digit) - &half));
             rest = higher;
-            exponent = exponent + 1;
+            exponent += 1;
         }
     }
     Ok(terms.into_iter().collect())

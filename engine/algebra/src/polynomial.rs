@@ -61,7 +61,8 @@ impl Polynomial {
 
     /// Whether it is 1.
     pub fn is_one(&self) -> bool {
-        matches!(&self.0[..], [(monomial, coefficient)] if monomial.is_one() && coefficient.is_one())
+        let [(monomial, coefficient)] = &self.0[..] else { return false };
+        monomial.is_one() && coefficient.is_one()
     }
 
     /// Whether its leading coefficient is negative.

@@ -10,6 +10,9 @@ pub type Sym = usize;
 /// A set of terminals.
 pub type Terminals = FixedBitSet;
 
+/// The end of the text, and the unknown token.
+const EXTRA_TERMINALS: usize = 2;
+
 /// How a rule makes its value from those of its symbols.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Builds {
@@ -73,17 +76,18 @@ impl Flat {
     /// Writes out a grammar's lists and groups as rules.
     pub fn new(grammar: &Grammar) -> Flat {
         let end = grammar.terminals.len();
-        let owners = vec![None; end + 2 + grammar.nonterminals.len()];
-        let mut maker = Maker { grammar, rules: vec![], owners, made: <_>::default(), owner: 0 };
-        let mut rules: Vec<FlatRule> = (0..grammar.rules.len()).map(|n| maker.written(n)).collect();
-        rules.append(&mut maker.rules);
-        let mut owners = maker.owners;
+        let first_nonterminal = end + EXTRA_TERMINALS;
+        let (mut rules, mut owners) = Maker::rules_of(grammar);
+        // One more nonterminal stands for a whole text.
+        let whole_text = owners.len();
         owners.push(None);
-        let goals = (rules.len()..).take(grammar.nonterminals.len()).collect();
-        rules.extend((0..grammar.nonterminals.len()).map(|nonterminal| {
-            unwritten(owners.len() - 1, vec![end + 2 + nonterminal, end], Builds::Only(0))
-        }));
-        let productive = derivable(&rules, (0..owners.len()).map(|s| s < end + 2).collect());
+        let mut goals = Vec::new();
+        for nonterminal in (first_nonterminal..).take(grammar.nonterminals.len()) {
+            goals.push(rules.len());
+            rules.push(unwritten(whole_text, vec![nonterminal, end], Builds::Only(0)));
+        }
+        let are_terminals = (0..owners.len()).map(|symbol| symbol < first_nonterminal);
+        let productive = derivable(&rules, are_terminals.collect());
         let nullable = derivable(&rules, vec![false; owners.len()]);
         let mut flat = Flat { end, rules, owners, goals, productive, nullable, first: vec![] };
         flat.first = flat.first_sets();
@@ -97,17 +101,17 @@ impl Flat {
 
     /// The symbol for one of `Grammar::nonterminals`.
     pub fn nonterminal(&self, written: usize) -> Sym {
-        self.end + 2 + written
+        self.end + EXTRA_TERMINALS + written
     }
 
     /// Whether a symbol is a terminal, the end of the text or the unknown token.
     pub fn is_terminal(&self, symbol: Sym) -> bool {
-        symbol < self.end + 2
+        symbol < self.end + EXTRA_TERMINALS
     }
 
     /// The empty set of terminals.
     pub fn no_terminals(&self) -> Terminals {
-        Terminals::with_capacity(self.end + 2)
+        Terminals::with_capacity(self.end + EXTRA_TERMINALS)
     }
 
     /// The rules that can read some text, with their positions.
@@ -200,20 +204,37 @@ enum Made<'g> {
     Run(Sym, Option<Sym>),
 }
 
+/// Makes a nonterminal, and rules for it, out of each list and group.
 struct Maker<'g> {
     grammar: &'g Grammar,
     rules: Vec<FlatRule>,
     owners: Vec<Option<usize>>,
     made: FxHashMap<Made<'g>, Sym>,
+    /// The written rule that is being taken apart.
     owner: usize,
 }
 
 impl<'g> Maker<'g> {
+    /// `Flat::rules` and `Flat::owners`, without the goals.
+    fn rules_of(grammar: &'g Grammar) -> (Vec<FlatRule>, Vec<Option<usize>>) {
+        let symbols = grammar.terminals.len() + EXTRA_TERMINALS + grammar.nonterminals.len();
+        let mut maker = Maker {
+            grammar,
+            rules: Vec::new(),
+            owners: vec![None; symbols],
+            made: FxHashMap::default(),
+            owner: 0,
+        };
+        let mut rules: Vec<FlatRule> = (0..grammar.rules.len()).map(|n| maker.written(n)).collect();
+        rules.append(&mut maker.rules);
+        (rules, maker.owners)
+    }
+
     fn written(&mut self, index: usize) -> FlatRule {
         let rule = &self.grammar.rules[index];
         self.owner = index;
         FlatRule {
-            left: self.grammar.terminals.len() + 2 + rule.nonterminal,
+            left: self.grammar.terminals.len() + EXTRA_TERMINALS + rule.nonterminal,
             right: self.sequence(&rule.symbols),
             builds: rule.tree.map_or_else(|| self.default_value(&rule.symbols), Builds::Tree),
             preference: rule.preference,
@@ -245,7 +266,9 @@ impl<'g> Maker<'g> {
     fn symbol(&mut self, symbol: &'g Symbol) -> Sym {
         let alternatives = match symbol {
             Symbol::Terminal(terminal) => return *terminal,
-            Symbol::Nonterminal(written) => return self.grammar.terminals.len() + 2 + written,
+            Symbol::Nonterminal(written) => {
+                return self.grammar.terminals.len() + EXTRA_TERMINALS + written;
+            }
             Symbol::Optional(item) => {
                 vec![(vec![self.symbol(item)], Builds::List), (vec![], Builds::List)]
             }

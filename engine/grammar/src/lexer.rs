@@ -1,4 +1,5 @@
-//! Cutting a text into lexemes: at each point the longest match, in the mode that the rules have set.
+//! Cutting a text into lexemes: at each point the longest match, in the mode that the rules have
+//! set.
 
 use crate::characters;
 use crate::grammar::{Grammar, ModeChange, ModeId, TerminalId, TokenRule};

@@ -1,4 +1,5 @@
-//! How much memory the operating system grants. Past it, the process would be killed with no message.
+//! How much memory the operating system grants. Past it, the process would be killed with no
+//! message.
 
 use super::Limit;
 use std::sync::LazyLock;

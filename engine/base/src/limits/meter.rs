@@ -29,9 +29,9 @@ const HEADROOM: u64 = 16 << 20;
 
 /// Holds one run to its [`Limits`].
 ///
-/// It counts three things. A *step* is a production. A unit of *work* is a call or a turn of a loop.
-/// An *operation* is about one machine word handled within a basic function, and only decides when
-/// to *poll*: to look at the interrupt, the clock and the memory.
+/// It counts three things. A *step* is a production. A unit of *work* is a call or a turn of a
+/// loop. An *operation* is about one machine word handled within a basic function, and only decides
+/// when to *poll*: to look at the interrupt, the clock and the memory.
 #[derive(Clone, Debug)]
 pub struct Meter {
     /// The bounds.

@@ -1,4 +1,5 @@
-//! The search for an ancestor, with shortcuts so that many searches from a deep tree take linear time.
+//! The search for an ancestor, with shortcuts so that many searches from a deep tree take linear
+//! time.
 
 use super::{CLIMBED, Forest, NodeId};
 use crate::value::Value;
@@ -17,67 +18,98 @@ pub struct Landmark {
     pub child: Option<u16>,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Destination {
+    Landmark(Landmark),
+    /// A node with no parent.
+    Top,
+}
+
 /// What long searches have found. All of it is forgotten when a node that one of them passed is
 /// moved or freed, or when a landmark may have appeared on its way.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Shortcuts {
-    found: FxHashMap<(NodeId, Landmark), Option<NodeId>>,
+    found: FxHashMap<(NodeId, Destination), Option<NodeId>>,
     /// The nodes that are flagged `CLIMBED`.
     climbed: Vec<NodeId>,
     /// The words of the landmarks in `found`.
     words: Vec<Word>,
 }
 
+impl Shortcuts {
+    fn add(&mut self, passed: &[NodeId], destination: Destination, end: Option<NodeId>) {
+        for &node in passed.iter().step_by(STRIDE) {
+            self.found.insert((node, destination), end);
+        }
+        if let Destination::Landmark(landmark) = destination
+            && !self.words.contains(&landmark.word)
+        {
+            self.words.push(landmark.word);
+        }
+    }
+}
+
 impl Forest {
     /// The nearest ancestor of a node that has the landmark.
     #[inline]
-    pub fn ancestor_with(&mut self, mut node: NodeId, landmark: Landmark) -> Option<NodeId> {
-        for _ in 0..STRIDE {
-            node = self[node].parent()?;
-            if self.has_landmark(node, landmark) {
-                return Some(node);
-            }
-        }
-        self.climb_far(node, landmark)
+    pub fn ancestor_with(&mut self, node: NodeId, landmark: Landmark) -> Option<NodeId> {
+        self.climb(self[node].parent()?, Destination::Landmark(landmark))
     }
 
+    /// The root of the tree that a node is in, which may have been cut from the forest.
     #[inline]
-    fn has_landmark(&self, node: NodeId, landmark: Landmark) -> bool {
-        let Some(position) = landmark.child else { return self[node].word == landmark.word };
-        let child = self[node].children.child(position.into());
-        child.and_then(|child| self.word(child)) == Some(landmark.word)
+    pub fn top_of(&mut self, node: NodeId) -> Option<NodeId> {
+        self.climb(node, Destination::Top)
+    }
+
+    /// The nearest node at or above this one that is the destination.
+    #[inline(always)]
+    fn climb(&mut self, mut node: NodeId, destination: Destination) -> Option<NodeId> {
+        for _ in 0..STRIDE {
+            if self.is_destination(node, destination) {
+                return Some(node);
+            }
+            node = self[node].parent()?;
+        }
+        self.climb_far(node, destination)
+    }
+
+    #[inline(always)]
+    fn is_destination(&self, node: NodeId, destination: Destination) -> bool {
+        match destination {
+            Destination::Top => self[node].parent().is_none(),
+            Destination::Landmark(Landmark { word, child: None }) => self[node].word == word,
+            Destination::Landmark(Landmark { word, child: Some(position) }) => {
+                let child = self[node].children.child(position.into());
+                child.and_then(|child| self.word(child)) == Some(word)
+            }
+        }
     }
 
     #[cold]
-    fn climb_far(&mut self, start: NodeId, landmark: Landmark) -> Option<NodeId> {
-        let mut stations = Vec::new();
+    fn climb_far(&mut self, start: NodeId, destination: Destination) -> Option<NodeId> {
+        let mut passed = Vec::new();
         let mut next = Some(start);
-        let mut height = 0;
         while let Some(node) = next {
             if !self[node].has(CLIMBED) {
                 self.node(node).flags |= CLIMBED;
                 self.shortcuts.climbed.push(node);
-            } else if let Some(&found) = self.shortcuts.found.get(&(node, landmark)) {
+            } else if let Some(&found) = self.shortcuts.found.get(&(node, destination)) {
                 next = found;
                 break;
             }
-            if self.has_landmark(node, landmark) {
+            if self.is_destination(node, destination) {
                 break;
             }
-            if height % STRIDE == 0 {
-                stations.push(node);
-            }
-            height += 1;
+            passed.push(node);
             next = self[node].parent();
         }
-        if next.is_some_and(|found| !self.has_landmark(found, landmark)) {
+        if next.is_some_and(|found| !self.is_destination(found, destination)) {
+            // The end of a shortcut has lost its landmark.
             self.forget_shortcuts();
-            return self.climb_far(start, landmark);
+            return self.climb_far(start, destination);
         }
-        self.shortcuts.found.extend(stations.into_iter().map(|node| ((node, landmark), next)));
-        if !self.shortcuts.words.contains(&landmark.word) {
-            self.shortcuts.words.push(landmark.word);
-        }
+        self.shortcuts.add(&passed, destination, next);
         next
     }
 
@@ -144,9 +176,12 @@ mod tests {
         for child in [None, Some(0)] {
             let landmark = Landmark { word: SOUGHT, child };
             for &node in nodes.iter().rev() {
-                let expected =
-                    forest.ancestry(node).skip(1).find(|&n| forest.has_landmark(n, landmark));
+                let expected = forest
+                    .ancestry(node)
+                    .skip(1)
+                    .find(|&n| forest.is_destination(n, Destination::Landmark(landmark)));
                 assert_eq!(forest.ancestor_with(node, landmark), expected);
+                assert_eq!(forest.top_of(node), forest.ancestry(node).last());
             }
         }
     }

@@ -29,7 +29,8 @@ impl Comparison {
 }
 
 impl Forest {
-    /// Whether two trees are equal. Numbers are equal by value, and pointers if they have one target.
+    /// Whether two trees are equal. Numbers are equal by value, and pointers if they have one
+    /// target.
     #[inline]
     pub fn equal(&self, a: &Value, b: &Value) -> bool {
         self.equal_at_a_cost(a, b, |_| {})

@@ -101,24 +101,28 @@ impl Sketch {
         stretch: Range<usize>,
         depth: usize,
     ) -> Sketch {
+        let is_only_child = graph.children(derivation).count() == 1;
+        let most = if depth == 0 { 0 } else { WIDEST };
+        let mut pieces = Vec::new();
         let mut start = stretch.start;
-        let children = graph.children(derivation).filter(|_| depth > 0).map(|id| {
+        for id in graph.children(derivation).take(most) {
             let edge = graph.edge(id);
             let end = edge.map_or_else(|| parser.stack[id as usize].end, |edge| edge.end) as usize;
-            let stretch = std::mem::replace(&mut start, end)..end;
-            let whole = graph.children(derivation).count() == 1;
-            let is_list =
-                |best: &Derivation| parser.flat.rules[best.rule as usize].written.is_none();
-            match edge
-                .and_then(|edge| edge.best)
-                .filter(|best| whole || stretch.len() > 1 || is_list(best))
-            {
-                Some(best) => Sketch::derived(graph, parser, best, stretch, depth - 1),
-                None => Sketch { rule: None, stretch, pieces: Vec::new(), is_shared: false },
-            }
-        });
-        let pieces = children.take(WIDEST).collect();
+            let is_worth_showing = |best: &Derivation| {
+                let is_list = parser.flat.rules[best.rule as usize].written.is_none();
+                is_only_child || end - start > 1 || is_list
+            };
+            pieces.push(match edge.and_then(|edge| edge.best).filter(is_worth_showing) {
+                Some(best) => Sketch::derived(graph, parser, best, start..end, depth - 1),
+                None => Sketch::plain_text(start..end),
+            });
+            start = end;
+        }
         Sketch { rule: Some(derivation.rule as usize), stretch, pieces, is_shared: false }
+    }
+
+    fn plain_text(stretch: Range<usize>) -> Sketch {
+        Sketch { rule: None, stretch, pieces: Vec::new(), is_shared: false }
     }
 
     /// Every piece beneath this one.

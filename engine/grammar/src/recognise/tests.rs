@@ -40,6 +40,9 @@ fn grammar(rules: Vec<(usize, Vec<Symbol>)>) -> Grammar {
         symbols,
         tree: Some(0),
         preference: 0,
+        before: None,
+        implied: false,
+        is_mistake: false,
         span: Default::default(),
     };
     Grammar {

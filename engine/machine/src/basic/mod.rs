@@ -25,7 +25,8 @@ enum Refusal {
     Needs(&'static str),
     Limit(Limit),
     Io(std::io::Error),
-    /// A fault of Coppice: the function, or its number of arguments, is not one that the callee has.
+    /// A fault of Coppice: the function, or its number of arguments, is not one that the callee
+    /// has.
     Misdirected,
 }
 

@@ -32,7 +32,7 @@ pub(super) fn apply(function: Basic, arguments: &mut [Value], state: &mut State)
         (Basic::Value, [t]) => forest.freeze(t.take()),
         (Basic::Line, [t]) => count(state.places.line(forest.place(t)).unwrap_or(0)),
         (Basic::SourceLine, [t]) => {
-            Value::text(&state.places.locate(forest.place(t)).map_or(String::new(), |at| at.text))
+            Value::text(state.places.locate(forest.place(t)).map_or(String::new(), |at| at.text))
         }
         _ => return Err(Refusal::Misdirected),
     })

@@ -1,8 +1,8 @@
 //! The edits of a production's right side.
 
 use super::Spot;
-use super::denote::Making;
 use super::frame::{Binding, Frame};
+use super::parts::Making;
 use crate::state::Outcome;
 use coppice_forest::NodeId;
 use coppice_forest::value::Value;

@@ -106,7 +106,11 @@ impl<'m, 's, 'a> Frame<'m, 's, 'a> {
     }
 
     /// A parameter that the notation has made sure is bound by now.
-    pub fn bound_param(&self, param: Param) -> Outcome<Value> {
+    pub fn bound_param(&mut self, param: Param) -> Outcome<Value> {
+        if let Some(Binding::Run(site)) = self.params[param] {
+            let width = self.sites[site].positions.len();
+            self.state().count_operations(width)?;
+        }
         let unbound = || format!("{} reads `{}` unbound", self.rule.name, self.rule.params[param]);
         self.param(param).ok_or_else(|| Failure::internal(unbound()))
     }

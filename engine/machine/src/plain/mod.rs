@@ -10,6 +10,7 @@ mod edit;
 mod events;
 mod frame;
 mod miss;
+mod parts;
 mod pattern;
 mod sequence;
 mod stuck;

@@ -79,7 +79,10 @@ impl<'m, 's, 'a> Frame<'m, 's, 'a> {
             Origin::Above(site) => self.above(site, pattern, then),
             Origin::Indexed(site, control) => self.indexed(site, control, pattern, then),
             Origin::Top => self.top(pattern, then),
-            Origin::At(param) => self.pattern(pattern, self.bound_param(param)?, then),
+            Origin::At(param) => {
+                let tree = self.bound_param(param)?;
+                self.pattern(pattern, tree, then)
+            }
         }
     }
 

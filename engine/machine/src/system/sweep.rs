@@ -37,7 +37,7 @@ impl Sweep {
     pub fn node(&mut self, forest: &mut Forest) -> Option<NodeId> {
         let root = *forest.roots.last()?;
         if std::mem::replace(&mut self.cuts, forest.cuts()) != forest.cuts() {
-            self.at = self.at.filter(|&(parent, _)| forest.ancestry(parent).last() == Some(root));
+            self.at = self.at.filter(|&(parent, _)| forest.top_of(parent) == Some(root));
         }
         while let Some((parent, index)) = self.at {
             match forest[parent].children.get(index) {
