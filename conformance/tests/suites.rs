@@ -22,7 +22,11 @@ fn shipped_suites_pass_and_fire_every_rule() {
 fn known_failures_name_shipped_cases() {
     for name in Adapter::built_in() {
         let adapter = Adapter::find(name, &Reader::default()).unwrap_or_else(|e| panic!("{e}"));
-        let cases = suite::built_in(adapter.language.as_ref().unwrap()).unwrap();
+        // An adapter for a dialect serves the dialect's bases too.
+        let language = coppice_spec::language(adapter.language.as_ref().unwrap()).unwrap();
+        let base = |dialect: &coppice_spec::Language| coppice_spec::language(dialect.base()?).ok();
+        let languages = std::iter::successors(Some(language), base);
+        let cases: Vec<_> = languages.flat_map(|l| suite::built_in(l.name()).unwrap()).collect();
         let is_stale = |id: &&String| cases.iter().all(|case| case.id() != **id);
         let stale: Vec<_> = adapter.known.keys().filter(is_stale).collect();
         assert!(stale.is_empty(), "{name}: {stale:?}");

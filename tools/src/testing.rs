@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 #[derive(clap::Args)]
 pub struct ImplementationArgs {
     /// Test another implementation, through an adapter's file or a built-in one: gnu-apl, libjay,
-    /// marst or racket
+    /// marst, ngn-apl or racket
     #[arg(long = "impl", value_name = "NAME|FILE")]
     adapter: Option<String>,
     /// Test the implementation that this command runs; {} stands for the program's file

@@ -43,6 +43,7 @@ impl Written {
         written.words.extend([Word::NIL, Word::FALSE, Word::TRUE, Word::LIST]);
         written.words.extend(&model.terminal_words);
         written.controls.extend(model.repl.as_ref().map(|repl| repl.control));
+        written.controls.extend(model.catches.iter().map(|catch| catch.caught));
         for rule in groups(model).flatten() {
             rule.exprs().for_each(|expr| written.add(expr));
             for edit in rule.production().iter().flat_map(|production| &production.edits) {
