@@ -94,6 +94,15 @@ pub(crate) enum Trial {
     Differ(Box<Counterexample>),
 }
 
+/// One element of each side, as APL that needs no array.
+pub(crate) struct Part {
+    /// The shape that both sides have.
+    pub(crate) shape: Vec<i64>,
+    pub(crate) position: Vec<i64>,
+    pub(crate) left: String,
+    pub(crate) right: String,
+}
+
 impl Instance {
     /// How many elements the arrays hold, an empty axis counting as 1.
     pub(crate) fn elements(&self) -> i64 {
@@ -103,14 +112,76 @@ impl Instance {
         self.arrays.iter().map(|(_, shape)| count(shape)).fold(0, i64::saturating_add)
     }
 
-    fn assignments(&self, palette: Palette) -> Vec<(String, String)> {
-        let mut assignments = vec![("⎕IO".to_owned(), self.origin.to_string())];
+    fn values(&self, palette: Palette) -> Vec<String> {
+        let mut values = Vec::new();
         let mut before = 0;
-        for (slot, (name, shape)) in self.arrays.iter().enumerate() {
-            assignments.push((name.clone(), palette.fill(shape, slot, before, self.origin)));
+        for (slot, (_, shape)) in self.arrays.iter().enumerate() {
+            values.push(palette.fill(shape, slot, before, self.origin));
             before += shape.iter().product::<i64>();
         }
-        assignments
+        values
+    }
+
+    /// The origin, and then each array with its value.
+    fn assignments(&self, values: &[String]) -> Vec<(String, String)> {
+        let arrays = self.arrays.iter().map(|(name, _)| name.clone()).zip(values.iter().cloned());
+        [("⎕IO".to_owned(), self.origin.to_string())].into_iter().chain(arrays).collect()
+    }
+
+    /// Whether every element of each condition is 1, when the arrays have these values.
+    pub(crate) fn meets(
+        &self,
+        values: &[String],
+        conditions: &[String],
+        limits: &Limits,
+    ) -> Result<bool> {
+        let assignments = &self.assignments(values);
+        let jobs: Vec<_> =
+            conditions.iter().map(|expression| Job { assignments, expression }).collect();
+        let holds = |outcome: &Outcome| {
+            outcome.as_ref().is_ok_and(|all| all.items.iter().all(|x| *x == 1.0))
+        };
+        Ok(reference::evaluate(&jobs, limits)?.iter().all(holds))
+    }
+
+    /// Runs both sides, with these values for the arrays.
+    pub(crate) fn try_with(&self, values: &[String], limits: &Limits) -> Result<Trial> {
+        let assignments = &self.assignments(values);
+        let right = self.right.as_ref().unwrap_or(&self.left);
+        let outcomes = reference::evaluate(
+            &[&self.left, right].map(|expression| Job { assignments, expression }),
+            limits,
+        )?;
+        Ok(self.judge(assignments, &outcomes[0], &outcomes[1]))
+    }
+
+    /// Runs one element of each side, which these values for the arrays have given.
+    pub(crate) fn try_part(
+        &self,
+        values: &[String],
+        part: &Part,
+        limits: &Limits,
+    ) -> Result<Trial> {
+        let whole = self.assignments(values);
+        let jobs = [&part.left, &part.right]
+            .map(|expression| Job { assignments: &whole[..1], expression });
+        let outcomes = reference::evaluate(&jobs, limits)?;
+        if let Some(error) = outcomes.iter().find_map(|outcome| outcome.as_ref().err()) {
+            return Ok(Trial::Void(error.clone()));
+        }
+        let mut trial = self.judge(&whole, &outcomes[0], &outcomes[1]);
+        if let Trial::Differ(found) = &mut trial {
+            found.position = Some(part.position.clone());
+            found.is_partial = true;
+            for side in [&mut found.left, &mut found.right] {
+                side.shape = Some(part.shape.iter().map(|length| *length as usize).collect());
+                side.result = match (&part.shape[..], side.element) {
+                    ([], Some(element)) => number_text(element),
+                    (shape, _) => format!("{}⍴…", Text::integers(shape)),
+                };
+            }
+        }
+        Ok(trial)
     }
 
     /// Runs both sides of each instance.
@@ -120,7 +191,7 @@ impl Instance {
         limits: &Limits,
     ) -> Result<Vec<Trial>> {
         let setups: Vec<_> =
-            instances.iter().map(|instance| instance.assignments(palette)).collect();
+            instances.iter().map(|one| one.assignments(&one.values(palette))).collect();
         let mut jobs = Vec::new();
         for (instance, assignments) in instances.iter().zip(&setups) {
             let right = instance.right.as_ref().unwrap_or(&instance.left);
@@ -158,6 +229,7 @@ impl Instance {
             left: Side::new(&self.left, Ok(left), place),
             right: Side::new(self.right.as_deref().unwrap_or("the right side"), right, place),
             position: place.map(|place| position(place, &left.shape, self.origin)),
+            is_partial: false,
         }))
     }
 }
@@ -191,8 +263,11 @@ pub struct Counterexample {
     pub left: Side,
     /// The right side.
     pub right: Side,
-    /// The subscripts of the first elements that differ, if the shapes are equal.
+    /// The subscripts of two elements that differ, if the shapes are equal.
     pub position: Option<Vec<i64>>,
+    /// Whether the arrays are so large that only what the elements at `position` need was run.
+    #[serde(rename = "partial", skip_serializing_if = "std::ops::Not::not")]
+    pub is_partial: bool,
 }
 
 /// A name and its value, as APL.
@@ -265,10 +340,13 @@ impl fmt::Display for Counterexample {
             let verb = if side.shape.is_some() { "gives" } else { "has no value:" };
             writeln!(out, "  {label}  {}  {verb}  {}", side.expression, side.result)?;
         }
+        if self.is_partial {
+            writeln!(out, "  the arrays are large, so only what one element needs was run")?;
+        }
         match (&self.position, self.left.element.zip(self.right.element)) {
             (Some(position), Some((left, right))) if !position.is_empty() => {
                 let position: Vec<_> = position.iter().map(i64::to_string).collect();
-                let (left, right) = (number_text(left), number_text(right));
+                let [left, right] = [left, right].map(number_text);
                 writeln!(
                     out,
                     "  at [{}] the left has {left} and the right has {right}",

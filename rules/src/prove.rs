@@ -1,16 +1,23 @@
 //! The questions that can be asked of expressions: are two equivalent, and what is the standard
 //! form of one.
 
+use crate::Laws;
 use crate::arithmetic::{Formula, Model};
 use crate::book::Book;
+use crate::decision::Attempt;
 use crate::fault::{Fault, Result};
 use crate::instance::Counterexample;
 use crate::proof::{self, Derivation, Graph};
 use crate::refute::Search;
-use crate::setting::{Question, Setting};
+use crate::setting::{Premises, Question, Setting};
+use crate::term::Term;
 use crate::term::{Style, list};
+use crate::world::World;
 use serde::Serialize;
 use std::fmt;
+
+const NEEDS_LAWS: &str = "the sides are equal by a law of a scalar function, which may fail in \
+    floating point; --laws reals proves it";
 
 const SIDES: [&str; 2] = ["the left side", "the right side"];
 
@@ -167,28 +174,52 @@ impl Setting {
     }
 }
 
-/// Arithmetic on the index maps says whether to look for a counterexample or for a derivation. A
-/// proof needs both its word and the checker's.
+/// The decision says whether to look for a counterexample or for a derivation.
 fn decide(book: &Book, question: &Question) -> Result<Verdict> {
     let mut world = question.world(book);
     let premises = question.premises(&mut world)?;
     let left = question.defined_side(&mut world, &premises, 0)?;
     let right = question.defined_side(&mut world, &premises, 1)?;
-    let difference = world.difference(&left, &right)?;
-    let instantiate = |model: &Model| question.instance(book, &premises, model).map(Some);
+    if let Some(verdict) = objection(&mut world, question, &premises, &left, &right)? {
+        return Ok(verdict);
+    }
+    let provisos = world.provisos(&premises.symbols, &premises.lengths)?;
+    let chain = Graph::new(&mut world).connect(&left, &right)?;
+    let mut derivation = proof::replay(&mut world, &premises, &chain, &left, &right)?;
+    derivation.provisos = provisos;
+    Ok(Verdict::Proved { derivation })
+}
+
+/// A counterexample, or what a proof lacks. Nothing if the sides are equivalent.
+fn objection(
+    world: &mut World,
+    question: &Question,
+    premises: &Premises,
+    left: &Term,
+    right: &Term,
+) -> Result<Option<Verdict>> {
+    let difference = world.difference(left, right)?;
+    if world.math.satisfy(&difference)?.is_none() {
+        world.equivalences.insert([left.clone(), right.clone()]);
+        return Ok(None);
+    }
+    // A false claim may make a long search for a proof, so the first try at one is brief.
+    let has_laws = world.laws_for(left, right)? == Laws::Reals;
+    let attempt = world.briefly(|world| world.by_laws(left, right))?;
+    let clue = match &attempt {
+        Some(Attempt::Holds) if has_laws => return Ok(None),
+        Some(Attempt::Holds) => return Ok(Some(Verdict::Unknown { reason: NEEDS_LAWS.into() })),
+        Some(Attempt::Fails(clue)) => clue.as_deref(),
+        None => None,
+    };
+    let book = world.book;
+    let instantiate = |model: &Model| question.instance(book, premises, model).map(Some);
+    let conditions = |model: &Model| question.conditions(book, premises, model);
     let search = Search::new(vec![left.clone(), right.clone()], &premises.symbols, &instantiate);
-    Ok(match search.run(&mut world, &difference)? {
-        Some(_) if !world.assumptions.is_empty() || question.has_integer_arrays() => {
-            Verdict::Unknown { reason: "the sides differ in form".into() }
-        }
-        Some(Ok(counterexample)) => Verdict::Refuted { counterexample },
-        Some(Err(reason)) => Verdict::Unknown { reason },
-        None => {
-            let provisos = world.provisos(&premises.symbols, &premises.lengths)?;
-            let chain = Graph::new(&mut world).connect(&left, &right)?;
-            let mut derivation = proof::replay(&mut world, &premises, &chain, &left, &right)?;
-            derivation.provisos = provisos;
-            Verdict::Proved { derivation }
-        }
+    Ok(match search.meeting(&conditions).following(clue).run(world, &difference)? {
+        Some(Ok(counterexample)) => Some(Verdict::Refuted { counterexample }),
+        Some(Err(_)) if attempt.is_none() && has_laws && world.equivalent(left, right)? => None,
+        Some(Err(reason)) => Some(Verdict::Unknown { reason }),
+        None => None,
     })
 }

@@ -4,7 +4,7 @@ use crate::Limits;
 use crate::fault::{Fault, Result, fail};
 use coppice_engine::{Cause, Definition, Source};
 use rustc_hash::FxHashMap;
-use std::cell::OnceCell;
+use std::sync::LazyLock;
 
 /// Holds each result while it is printed. No claim or rule can use the name.
 const RESULT: &str = "R∆1";
@@ -83,19 +83,19 @@ fn unreadable(output: &str) -> Fault {
     ))
 }
 
+/// The `apl` definition, which is loaded once.
+pub(crate) fn apl() -> Result<&'static Definition> {
+    static APL: LazyLock<Result<Definition>> = LazyLock::new(|| {
+        coppice_spec::load("apl").map_err(|failure| Fault::Definition(failure.to_string()))
+    });
+    APL.as_ref().map_err(Clone::clone)
+}
+
 /// A program's output, and the error that stopped it.
 fn run(program: &str, limits: &Limits) -> Result<(String, Option<String>)> {
-    thread_local! {
-        static APL: OnceCell<Result<Definition>> = const { OnceCell::new() };
-    }
-    let load =
-        || coppice_spec::load("apl").map_err(|failure| Fault::Definition(failure.to_string()));
+    let source = Source::new("instances", program);
     let mut output = Vec::new();
-    let result = APL.with(|apl| {
-        let apl = apl.get_or_init(load).as_ref().map_err(Clone::clone)?;
-        let source = Source::new("instances", program);
-        Ok(apl.run(&source, &limits.for_a_run(), &mut std::io::empty(), &mut output))
-    })?;
+    let result = apl()?.run(&source, &limits.for_a_run(), &mut std::io::empty(), &mut output);
     let output = String::from_utf8_lossy(&output).into_owned();
     let Err(failure) = result else { return Ok((output, None)) };
     let message = &failure.diagnostics()[0].message;

@@ -129,10 +129,6 @@ impl<'s> Question<'s> {
         Ok(names.into_iter().map(String::from).collect())
     }
 
-    pub(crate) fn has_integer_arrays(&self) -> bool {
-        self.assumptions.iter().any(|assumption| declared_integers(assumption).is_some())
-    }
-
     pub(crate) fn world<'b>(&self, book: &'b Book) -> World<'b> {
         let mut world = World::new(book, self.setting.origin.into(), self.setting.limits);
         world.laws = self.setting.laws;
@@ -239,6 +235,19 @@ impl<'s> Question<'s> {
         Ok(term)
     }
 
+    /// The assumptions as APL, with the integers that a model gives its symbols.
+    pub(crate) fn conditions(
+        &self,
+        book: &Book,
+        premises: &Premises,
+        model: &Model,
+    ) -> Result<Vec<String>> {
+        let mut world = self.world(book);
+        let scope = self.scope(&mut world, &premises.values(model))?;
+        let text = |expr| Ok(spell(&mut world, expr, &scope, Purpose::Running)?.to_string());
+        self.assumptions.iter().map(text).collect()
+    }
+
     /// The claim with the integers that a model gives its symbols.
     pub(crate) fn instance(
         &self,
@@ -247,15 +256,15 @@ impl<'s> Question<'s> {
         model: &Model,
     ) -> Result<Instance> {
         let mut world = self.world(book);
-        let values: Vec<Linear> =
-            premises.symbols.iter().map(|symbol| model.value(symbol).into()).collect();
+        let values = premises.values(model);
         let scope = self.scope(&mut world, &values)?;
         let mut side =
             |place: usize| spell(&mut world, &self.sides[place].1, &scope, Purpose::Running);
         let left = side(0)?.to_string();
         let right = Ok(side(1)?.to_string());
         let mut arrays = Vec::new();
-        let used: Vec<&str> = self.sides.iter().flat_map(|(_, side)| side.names()).collect();
+        let texts = self.sides.iter().map(|(_, side)| side).chain(&self.assumptions);
+        let used: Vec<&str> = texts.flat_map(Expr::names).collect();
         for (name, _) in self.arrays.iter().filter(|(name, _)| used.contains(&name.as_str())) {
             arrays.push((
                 name.clone(),
@@ -269,6 +278,10 @@ impl<'s> Question<'s> {
 }
 
 impl Premises<'_> {
+    fn values(&self, model: &Model) -> Vec<Linear> {
+        self.symbols.iter().map(|symbol| model.value(symbol).into()).collect()
+    }
+
     /// The assumptions that a fact rests on, as they were written.
     pub(crate) fn support(&self, world: &mut World, fact: &Formula) -> Result<Vec<&str>> {
         let places = world.math.support(&self.background, &self.assumptions, fact)?;

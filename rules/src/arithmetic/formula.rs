@@ -130,6 +130,19 @@ impl Formula {
 pub(crate) struct Model(pub(super) FxHashMap<usize, i64>);
 
 impl Model {
+    /// The model of only these symbols, from which other atoms follow.
+    pub(crate) fn of_only<'a>(&self, symbols: impl IntoIterator<Item = &'a Linear>) -> Model {
+        let atoms = symbols.into_iter().flat_map(Linear::atoms);
+        Model(atoms.map(|atom| (atom.number, self.atom(atom))).collect())
+    }
+
+    /// The model with another value for one symbol.
+    pub(crate) fn with(&self, symbol: &Atom, value: i64) -> Model {
+        let mut model = self.clone();
+        model.0.insert(symbol.number, value);
+        model
+    }
+
     pub(crate) fn value(&self, term: &Linear) -> i64 {
         let part = |(atom, factor): &(Atom, i64)| self.atom(atom).saturating_mul(*factor);
         term.terms.iter().map(part).fold(term.offset, i64::saturating_add)

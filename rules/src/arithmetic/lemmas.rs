@@ -117,7 +117,7 @@ impl Arithmetic {
     }
 
     /// Whether a model's symbols satisfy the facts and `goal` when products are worked out.
-    pub(super) fn is_exact(&self, model: &Model, goal: &Formula) -> bool {
+    pub(crate) fn is_exact(&self, model: &Model, goal: &Formula) -> bool {
         if self.is_linear {
             return true;
         }

@@ -51,7 +51,7 @@ impl Arithmetic {
         self.multiplied_out(a, b)
     }
 
-    pub(super) fn multiplied_out(&mut self, a: &Linear, b: &Linear) -> Result<Linear> {
+    pub(crate) fn multiplied_out(&mut self, a: &Linear, b: &Linear) -> Result<Linear> {
         self.budget.spend(64 * (a.terms.len() + 1) * (b.terms.len() + 1))?;
         let mut sum = Linear::default();
         for (left, m) in a.monomials() {

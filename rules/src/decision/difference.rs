@@ -28,12 +28,12 @@ pub(super) struct Items {
 }
 
 /// The elements of two terms of one rank, at one position.
-pub(super) struct Sides {
+pub(crate) struct Sides {
     /// That the shapes are equal, and the position is within them.
-    pub(super) inside: Formula,
-    pub(super) position: Vec<Linear>,
-    pub(super) left: Element,
-    pub(super) right: Element,
+    pub(crate) inside: Formula,
+    pub(crate) position: Vec<Linear>,
+    pub(crate) left: Element,
+    pub(crate) right: Element,
 }
 
 impl World<'_> {
@@ -48,6 +48,12 @@ impl World<'_> {
         Comparison::new(self, true).arrays(left, right)
     }
 
+    /// Holds just where two elements differ in form.
+    pub(crate) fn difference_at(&mut self, sides: &Sides) -> Result<Formula> {
+        let compare = |this: &mut Comparison| this.elements(&sides.left, &sides.right);
+        Comparison::new(self, false).where_(sides.inside.clone(), compare)
+    }
+
     /// All that a solver with no induction needs to know in order to compare the sides.
     pub(super) fn lemmas(&mut self, sides: &Sides) -> Result<Vec<Lemma>> {
         let mut comparison = Comparison::new(self, false);
@@ -55,7 +61,7 @@ impl World<'_> {
         Ok(comparison.lemmas)
     }
 
-    pub(super) fn sides(&mut self, left: &Term, right: &Term) -> Result<Sides> {
+    pub(crate) fn sides(&mut self, left: &Term, right: &Term) -> Result<Sides> {
         let position = self.position(left.rank());
         let inside = Formula::all([
             Formula::all_equal(&left.shape, &right.shape),

@@ -63,7 +63,7 @@ impl World<'_> {
     /// terms have one shape and equal elements.
     pub(crate) fn smt(&mut self, left: &Term, right: &Term, undefined: &Formula) -> Result<String> {
         self.is_exporting = true;
-        let is_real = self.laws_for(left, right) == Laws::Reals;
+        let is_real = self.laws_for(left, right)? == Laws::Reals;
         let mut script = Script {
             world: self,
             is_real,

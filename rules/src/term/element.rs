@@ -40,6 +40,23 @@ impl Element {
         Element::Integer(number.into())
     }
 
+    pub(crate) fn number(number: &RBig) -> Element {
+        match i32::try_from(number.numerator()) {
+            Ok(whole) if number.denominator().is_one() => Element::integer(whole.into()),
+            _ => Element::Number(number.clone()),
+        }
+    }
+
+    /// An associative function between some elements, as a tree of little depth.
+    pub(crate) fn chain(mut parts: Vec<Element>, function: char) -> Element {
+        if parts.len() == 1 {
+            return parts.remove(0);
+        }
+        assert!(!parts.is_empty(), "a chain has parts");
+        let later = parts.split_off(parts.len() / 2);
+        Element::dyadic(Element::chain(parts, function), function, Element::chain(later, function))
+    }
+
     /// A dyadic function on two elements, with nothing worked out.
     pub(crate) fn dyadic(left: Element, function: char, right: Element) -> Element {
         Element::Applied(function, [left, right].into())
@@ -103,6 +120,11 @@ impl Element {
 }
 
 impl Fold {
+    /// Another reduction over the same index.
+    pub(crate) fn with(&self, function: char, item: Element) -> Fold {
+        Fold { function, index: self.index.clone(), length: self.length.clone(), item }
+    }
+
     /// That `offset` is the place of one of its items.
     pub(crate) fn has(&self, offset: &Linear) -> Formula {
         Formula::in_range(offset, 0, &self.length)

@@ -6,8 +6,8 @@ mod print;
 mod value;
 
 pub(crate) use data::{Data, count};
-pub(crate) use element::{Element, Fold};
-pub(crate) use print::{Style, fixed, intervals, list};
+pub(crate) use element::{Choice, Element, Fold};
+pub(crate) use print::{Style, fixed, intervals, list, number_text};
 pub(crate) use value::{Interval, Scope, Value};
 
 use crate::arithmetic::Linear;

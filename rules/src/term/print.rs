@@ -21,6 +21,14 @@ pub(crate) fn list(items: &[Linear]) -> Text {
     }
 }
 
+/// The floating-point number that is nearest to a rational one.
+pub(crate) fn number_text(number: &dashu_ratio::RBig) -> String {
+    let nearest = number.to_f64().value().clamp(f64::MIN, f64::MAX);
+    let is_plain = nearest == 0.0 || (1e-6..1e15).contains(&nearest.abs());
+    let text = if is_plain { nearest.to_string() } else { format!("{nearest:E}") };
+    text.replace('-', "¯")
+}
+
 impl Data {
     pub(crate) fn text(&self) -> Text {
         match self.shape[..] {

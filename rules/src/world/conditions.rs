@@ -107,6 +107,31 @@ impl World<'_> {
         Ok(())
     }
 
+    /// Whether some assumption is about the elements of a given array.
+    pub(crate) fn constrains_elements(&self) -> bool {
+        !self.assumptions.is_empty() || !self.integer_arrays.is_empty()
+    }
+
+    /// Whether every assumption on elements relates only cells at one position, and scalars.
+    pub(crate) fn assumes_element_by_element(&self) -> bool {
+        let is_plain = |every: &Everywhere| {
+            every.claim.descendants().into_iter().all(|part| match part {
+                Element::Cell(_, position) => {
+                    let variables = every.variables.iter().cloned().map(Linear::from);
+                    position.is_empty() || position.iter().cloned().eq(variables)
+                }
+                Element::Choice(_) => false,
+                Element::Integer(term) => !term.mentions(&every.variables),
+                _ => true,
+            })
+        };
+        self.integer_arrays.is_empty() && self.assumptions.iter().all(is_plain)
+    }
+
+    pub(crate) fn has_integers(&self, array: &str) -> bool {
+        self.integer_arrays.iter().any(|name| name == array)
+    }
+
     /// Takes the elements of a given array to be integers, so that they can be subscripts. It must
     /// come before any use of them.
     pub(crate) fn declare_integers(&mut self, array: &str) {

@@ -38,7 +38,7 @@ impl World<'_> {
     fn unfolded(&mut self, term: &Term, position: &[Linear]) -> Result<Element> {
         let op = &term.op;
         match &op.kind {
-            Kind::Name(name) if self.integer_arrays.contains(name) => {
+            Kind::Name(name) if self.has_integers(name) => {
                 Ok(Element::Integer(self.math.item(name, position.to_vec())))
             }
             Kind::Name(name) => Ok(Element::Cell(name.as_str().into(), position.into())),

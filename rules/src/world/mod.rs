@@ -20,7 +20,7 @@ use crate::fault::{Fault, Result, fail};
 use crate::syntax::excerpt;
 use crate::term::{Data, Kind, Op, Style, Term};
 use crate::{Laws, Limits};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
 /// A condition without which an expression has no value.
@@ -40,6 +40,8 @@ pub(crate) struct World<'b> {
     pub(crate) assumptions: Vec<Everywhere>,
     /// The given arrays whose elements are integers.
     integer_arrays: Vec<String>,
+    /// The pairs of terms that have been found equivalent.
+    pub(crate) equivalences: FxHashSet<[Term; 2]>,
     /// Whether index maps are left for another solver to compose.
     pub(crate) is_exporting: bool,
     reliance: tolerance::Reliance,
@@ -62,6 +64,7 @@ impl<'b> World<'b> {
             laws: Laws::None,
             assumptions: Vec::new(),
             integer_arrays: Vec::new(),
+            equivalences: FxHashSet::default(),
             is_exporting: false,
             reliance: tolerance::Reliance::default(),
             depth: 0,
@@ -97,6 +100,22 @@ impl<'b> World<'b> {
         let result = work(self);
         self.needs = outer;
         result
+    }
+
+    /// Runs `work` on a part of the budget. Nothing if that runs out.
+    pub(crate) fn briefly<T>(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<Option<T>> {
+        let share = self.math.budget.share();
+        let whole = std::mem::replace(&mut self.math.budget, share);
+        let result = work(self);
+        let share = std::mem::replace(&mut self.math.budget, whole);
+        self.math.budget.settle(share);
+        match result {
+            Err(Fault::Limit(_)) => Ok(None),
+            other => other.map(Some),
+        }
     }
 
     pub(crate) fn is_checking(&self) -> bool {

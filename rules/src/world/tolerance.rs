@@ -3,7 +3,7 @@
 
 use super::World;
 use crate::Laws;
-use crate::arithmetic::{Atom, Formula, Linear, within};
+use crate::arithmetic::{Atom, Linear, within};
 use crate::fault::{Result, fail};
 use crate::syntax::excerpt;
 use std::collections::BTreeSet;
@@ -16,6 +16,8 @@ const TOLERATED: i64 = 1_000_000_000_000;
 pub(super) struct Reliance {
     compared: BTreeSet<Linear>,
     computed: BTreeSet<Linear>,
+    /// Whether laws were used on integers, of which no list was kept.
+    is_general: bool,
     is_suspended: bool,
 }
 
@@ -47,6 +49,11 @@ impl World<'_> {
             self.reliance.computed.extend(result.iter().flat_map(|value| [a, b, value]).cloned());
         }
         Ok(result)
+    }
+
+    /// Notes that the proof has taken all the claim's integers to be exact.
+    pub(crate) fn rely_on_small_integers(&mut self) {
+        self.reliance.is_general = true;
     }
 
     /// Notes a number that the claim itself computes.
@@ -82,6 +89,9 @@ impl World<'_> {
         symbols: &[Linear],
         lengths: &[Linear],
     ) -> Result<Vec<String>> {
+        if self.laws == Laws::Reals {
+            return Ok(Vec::new());
+        }
         let compared = Vec::from_iter(self.reliance.compared.iter().cloned());
         let is_small = within(&compared, TOLERATED - 1);
         if self.math.entails(&is_small.negated())? {
@@ -90,6 +100,9 @@ impl World<'_> {
                 "the assumptions make the claim compare or round integers of 1E12 or more, for \
                  which APL's tolerance (⎕CT) matters"
             );
+        }
+        if self.reliance.is_general {
+            return Ok(vec!["the integers that it computes are below 1E12 in magnitude, so that ⎕CT plays no part".into()]);
         }
         let mut provisos = Vec::new();
         if !self.math.entails(&is_small)? {

@@ -1,0 +1,363 @@
+//! An element's normal form: a polynomial, by the laws of real numbers. Where APL has a DOMAIN
+//! ERROR the form has some value, for a proof speaks only of where both sides have theirs.
+
+use super::polynomial::Polynomial;
+use super::unknowns::{Case, Head};
+use crate::arithmetic::{Formula, Linear, Meaning, Substitution};
+use crate::fault::Result;
+use crate::term::{Choice, Element, Fold};
+use dashu_ratio::RBig;
+use std::rc::Rc;
+
+/// The longest reduction that is written out, and the most parts that it may then have.
+const MOST_ITEMS: i64 = 8;
+const MOST_PARTS: i64 = 300;
+
+/// A function of which all that is known is that it takes 1 to 0. See `products`.
+pub(super) const FORMAL_LOGARITHM: char = 'λ';
+
+fn one() -> Polynomial {
+    Polynomial::number(1)
+}
+
+impl Case<'_, '_> {
+    pub(super) fn evaluate(&mut self, element: &Element) -> Result<Polynomial> {
+        self.spend(2)?;
+        coppice_base::deep(|| match element {
+            Element::Cell(name, position) => self.cell(element, name, position),
+            Element::Integer(term) => self.integer(term),
+            Element::Number(number) => Ok(Polynomial::number(number.clone())),
+            Element::Applied(function, arguments) => {
+                let arguments = arguments.iter().map(|argument| self.evaluate(argument));
+                match &arguments.collect::<Result<Vec<_>>>()?[..] {
+                    [right] => self.monadic(*function, right),
+                    [left, right] => self.dyadic(left, *function, right),
+                    _ if *function == '⌈' => Ok(-&self.unknown(Head::Opaque('⌊'), Vec::new())?),
+                    _ => self.unknown(Head::Opaque(*function), Vec::new()),
+                }
+            }
+            Element::Choice(choice) => self.choice(choice),
+            Element::Fold(fold) => self.fold(fold),
+        })
+    }
+
+    fn cell(
+        &mut self,
+        element: &Element,
+        name: &Rc<str>,
+        position: &[Linear],
+    ) -> Result<Polynomial> {
+        if let Some(number) = self.cells.get(element) {
+            return Ok(self.current(*number));
+        }
+        let position =
+            self.world.math.substituted_list(position, &mut Substitution::simplifying())?;
+        let number = self.number(Head::Cell(name.clone(), position.into()), Vec::new())?;
+        self.cells.insert(element.clone(), number);
+        Ok(self.current(number))
+    }
+
+    /// An integer term, in which whatever takes just two values is a choice.
+    fn integer(&mut self, term: &Linear) -> Result<Polynomial> {
+        let term = self.world.math.simplified(term)?;
+        if let Some(choice) = self.two_valued(&term)? {
+            return self.evaluate(&choice);
+        }
+        let mut sum = Polynomial::number(term.offset());
+        for (atom, times) in term.terms() {
+            let mut product = Polynomial::number(*times);
+            for factor in atom.factors() {
+                let value = match factor.meaning() {
+                    Meaning::When(test, then) => {
+                        let then = Element::Integer(then.clone());
+                        self.evaluate(&Element::choice(test.clone(), then, Element::integer(0)))?
+                    }
+                    _ => self.unknown(Head::Integer(factor.clone()), Vec::new())?,
+                };
+                product = self.times(&product, &value)?;
+            }
+            sum = &sum + &product;
+        }
+        Ok(sum)
+    }
+
+    /// A term such as `2|i` or `¯1*i`, as a choice between its values.
+    fn two_valued(&mut self, term: &Linear) -> Result<Option<Element>> {
+        if !term.atoms().any(|atom| matches!(atom.meaning(), Meaning::Quotient(..))) {
+            return Ok(None);
+        }
+        let is = |value: i64| Formula::equal(term, &value.into());
+        for other in [0, -1] {
+            if self.world.math.entails(&Formula::any([is(1), is(other)]))? {
+                return Ok(Some(Element::choice(
+                    is(1),
+                    Element::integer(1),
+                    Element::integer(other),
+                )));
+            }
+        }
+        Ok(None)
+    }
+
+    fn choice(&mut self, choice: &Rc<Choice>) -> Result<Polynomial> {
+        if self.world.math.entails(&choice.test)? {
+            self.evaluate(&choice.then)
+        } else if self.world.math.entails(&choice.test.negated())? {
+            self.evaluate(&choice.otherwise)
+        } else {
+            self.unknown(Head::Choice(choice.clone()), Vec::new())
+        }
+    }
+
+    fn fold(&mut self, fold: &Rc<Fold>) -> Result<Polynomial> {
+        let parts = fold.item.descendants().len() as i64;
+        let length = self.world.math.simplified(&fold.length)?.constant();
+        if let Some(length) =
+            length.filter(|n| *n <= 1 || *n <= MOST_ITEMS && n * parts <= MOST_PARTS)
+        {
+            let unrolled = self.world.unrolled(fold, length)?;
+            return self.evaluate(&unrolled);
+        }
+        let is_empty = Formula::at_most(&fold.length, &Linear::default());
+        if !"+-×".contains(fold.function) && !self.world.math.entails(&is_empty.negated())? {
+            let identity = self.world.applied(fold.function, Vec::new())?;
+            return self.evaluate(&Element::choice(
+                is_empty,
+                identity,
+                Element::Fold(fold.clone()),
+            ));
+        }
+        let item = fold.item.clone();
+        match fold.function {
+            '∨' => self.like(fold, '⌈', item),
+            '⌊' | '∧' => Ok(-&self.like(fold, '⌈', Element::monadic('-', item))?),
+            '-' => {
+                let item = self.world.alternating(fold)?;
+                self.like(fold, '+', item)
+            }
+            _ => self.unknown(Head::Fold(fold.clone()), Vec::new()),
+        }
+    }
+
+    /// Another reduction over the same index.
+    fn like(&mut self, fold: &Fold, function: char, item: Element) -> Result<Polynomial> {
+        self.unknown(Head::Fold(Rc::new(fold.with(function, item))), Vec::new())
+    }
+
+    fn monadic(&mut self, function: char, right: &Polynomial) -> Result<Polynomial> {
+        Ok(match function {
+            '+' => right.clone(),
+            '-' => -right,
+            '×' => &self.is_positive(right)? - &self.is_positive(&-right)?,
+            '÷' => self.inverse(right)?,
+            '⌊' => self.floor(right)?,
+            '⌈' => -&self.floor(&-right)?,
+            '|' => self.magnitude(right)?,
+            '*' => self.exponential(right)?,
+            '⍟' => self.logarithm(right)?,
+            '~' => &one() - right,
+            '○' => &self.unknown(Head::Opaque('π'), Vec::new())? * right,
+            FORMAL_LOGARITHM if *right == one() => Polynomial::default(),
+            _ => self.unknown(Head::Opaque(function), vec![right.clone()])?,
+        })
+    }
+
+    fn dyadic(&mut self, a: &Polynomial, function: char, b: &Polynomial) -> Result<Polynomial> {
+        self.spend(a.len() + b.len())?;
+        Ok(match function {
+            '+' => a + b,
+            '-' => a - b,
+            '×' | '∧' => self.times(a, b)?,
+            '∨' => &(a + b) - &self.times(a, b)?,
+            '⍲' => &one() - &self.times(a, b)?,
+            '⍱' => self.times(&(&one() - a), &(&one() - b))?,
+            '÷' => self.divided(a, b)?,
+            '⌈' => self.greatest(a, b)?,
+            '⌊' => -&self.greatest(&-a, &-b)?,
+            '|' => self.residue(a, b)?,
+            '*' => self.power(a, b)?,
+            '⍟' => {
+                let base = self.logarithm(a)?;
+                let logarithm = self.logarithm(b)?;
+                self.divided(&logarithm, &base)?
+            }
+            '<' => self.is_positive(&(b - a))?,
+            '>' => self.is_positive(&(a - b))?,
+            '≤' => &one() - &self.is_positive(&(a - b))?,
+            '≥' => &one() - &self.is_positive(&(b - a))?,
+            '=' => self.is_zero(&(a - b))?,
+            '≠' => &one() - &self.is_zero(&(a - b))?,
+            _ => self.unknown(Head::Opaque(function), vec![a.clone(), b.clone()])?,
+        })
+    }
+
+    pub(super) fn times(&mut self, a: &Polynomial, b: &Polynomial) -> Result<Polynomial> {
+        self.spend(a.len().saturating_mul(b.len()).saturating_mul(2))?;
+        let product = a * b;
+        if a == b && a.len() > 1 && !self.squares.contains(&product) {
+            self.squares.push(product.clone());
+        }
+        self.with_one_exponential(product)
+    }
+
+    /// `0÷0` is 1, and nothing else can be divided by 0.
+    fn divided(&mut self, a: &Polynomial, b: &Polynomial) -> Result<Polynomial> {
+        let inverse = self.inverse(b)?;
+        Ok(&self.times(a, &inverse)? + &self.is_zero(b)?)
+    }
+
+    pub(super) fn inverse(&mut self, value: &Polynomial) -> Result<Polynomial> {
+        if value.is_zero() {
+            return Ok(Polynomial::default());
+        }
+        let scale = RBig::ONE / value.leading();
+        let Some((monomial, _)) = value.single() else {
+            return Ok(self.unknown(Head::Inverse, vec![value.scaled(&scale)])?.scaled(&scale));
+        };
+        let mut product = Polynomial::number(scale);
+        for number in monomial {
+            let unknown = &self.unknowns[*number];
+            let factor = match unknown.head {
+                Head::Inverse => unknown.arguments[0].clone(),
+                Head::Exponential => self.exponential(&-&unknown.arguments[0])?,
+                _ => self.unknown(Head::Inverse, vec![Polynomial::unknown(*number)])?,
+            };
+            product = self.times(&product, &factor)?;
+        }
+        Ok(product)
+    }
+
+    /// `a|b` is `b` if `a` is 0.
+    fn residue(&mut self, a: &Polynomial, b: &Polynomial) -> Result<Polynomial> {
+        let inverse = self.inverse(a)?;
+        let quotient = self.times(b, &inverse)?;
+        let whole = self.floor(&quotient)?;
+        Ok(b - &self.times(a, &whole)?)
+    }
+
+    fn floor(&mut self, value: &Polynomial) -> Result<Polynomial> {
+        if let Some((dividend, divisor)) = self.as_fraction(value) {
+            let quotient = self.world.math.quotient(&dividend, &divisor.into())?;
+            return self.integer(&quotient);
+        }
+        if let Some(quotient) = self.integer_quotient(value)? {
+            return self.integer(&quotient);
+        }
+        let is_whole = |number: &usize| {
+            use Head::{Floor, Integer, IsPositive, IsZero};
+            matches!(self.unknowns[*number].head, Integer(_) | Floor | IsPositive | IsZero)
+        };
+        let mut whole = Polynomial::default();
+        for (monomial, coefficient) in value.terms().filter(|(m, _)| m.iter().all(is_whole)) {
+            whole.add_term(monomial.clone(), coefficient.floor().into());
+        }
+        let rest = value - &whole;
+        if rest.constant().is_some() {
+            return Ok(whole);
+        }
+        Ok(&whole + &self.unknown(Head::Floor, vec![rest])?)
+    }
+
+    /// The floor of a quotient of integers, of which none that divides can be 0.
+    fn integer_quotient(&mut self, value: &Polynomial) -> Result<Option<Linear>> {
+        let mut dividend = value.clone();
+        let mut divisor = one();
+        while let Some(number) = dividend.unknowns().filter(|u| !self.is_integer(*u)).max() {
+            let unknown = &self.unknowns[number];
+            if unknown.head != Head::Inverse {
+                return Ok(None);
+            }
+            let argument = unknown.arguments[0].clone();
+            let Some((term, _)) = self.as_fraction(&argument) else { return Ok(None) };
+            if !self.world.math.entails(&Formula::equal(&term, &Linear::default()).negated())? {
+                return Ok(None);
+            }
+            let mut powers = dividend.by_powers(number).into_iter();
+            dividend = powers.next().expect("there is a coefficient of the power 0");
+            for coefficient in powers {
+                dividend = &(&dividend * &argument) + &coefficient;
+                divisor = &divisor * &argument;
+            }
+        }
+        let Some((dividend, below)) = self.as_fraction(&dividend) else { return Ok(None) };
+        let Some((divisor, above)) = self.as_fraction(&divisor) else { return Ok(None) };
+        let dividend = dividend.times(above).exact()?;
+        self.world.math.quotient(&dividend, &divisor.times(below).exact()?).map(Some)
+    }
+
+    /// 1 or 0 as an integer condition holds or not.
+    fn indicator(&mut self, test: Formula) -> Result<Polynomial> {
+        self.evaluate(&Element::choice(test, Element::integer(1), Element::integer(0)))
+    }
+
+    /// One multiple of a value, by a positive number. Sums may yet prove equal, so keep their scale.
+    fn up_to_scale(&self, value: &Polynomial) -> Polynomial {
+        if self.has_fold(value) { value.clone() } else { value.normalized() }
+    }
+
+    fn is_positive(&mut self, value: &Polynomial) -> Result<Polynomial> {
+        if let Some(number) = value.constant() {
+            return Ok(Polynomial::number(i64::from(number > RBig::ZERO)));
+        }
+        match self.as_fraction(value) {
+            Some((term, _)) => self.indicator(Formula::less(&Linear::default(), &term)),
+            None => self.unknown(Head::IsPositive, vec![self.up_to_scale(value)]),
+        }
+    }
+
+    pub(super) fn is_zero(&mut self, value: &Polynomial) -> Result<Polynomial> {
+        if let Some(number) = value.constant() {
+            return Ok(Polynomial::number(i64::from(number.is_zero())));
+        }
+        if let Some((term, _)) = self.as_fraction(value) {
+            return self.indicator(Formula::equal(&term, &Linear::default()));
+        }
+        let value = if value.leading() < RBig::ZERO { -value } else { value.clone() };
+        self.unknown(Head::IsZero, vec![self.up_to_scale(&value)])
+    }
+
+    pub(super) fn magnitude(&mut self, value: &Polynomial) -> Result<Polynomial> {
+        self.greatest(value, &-value)
+    }
+
+    fn greatest(&mut self, a: &Polynomial, b: &Polynomial) -> Result<Polynomial> {
+        let mut members: Vec<Polynomial> = Vec::new();
+        for member in self.members(a).into_iter().chain(self.members(b)) {
+            let gap = |other: &Polynomial| (&member - other).constant();
+            members.retain(|other| gap(other).is_none_or(|gap| gap <= RBig::ZERO));
+            if members.iter().all(|other| gap(other).is_none()) {
+                members.push(member);
+            }
+        }
+        self.spend(members.len() * members.len())?;
+        if members.len() == 1 {
+            return Ok(members.remove(0));
+        }
+        members.sort();
+        let scale = one_scale(&members).filter(|_| !members.iter().any(|one| self.has_fold(one)));
+        let scale = scale.unwrap_or(RBig::ONE);
+        let members = members.iter().map(|member| member.scaled(&(RBig::ONE / &scale))).collect();
+        Ok(self.unknown(Head::Greatest, members)?.scaled(&scale))
+    }
+
+    /// What a value is the greatest of. A positive multiple of one maximum, plus other terms, is a
+    /// maximum too.
+    fn members(&self, value: &Polynomial) -> Vec<Polynomial> {
+        let mut maxima = value.unknowns().filter(|u| self.unknowns[*u].head == Head::Greatest);
+        if let Some(number) = maxima.next()
+            && maxima.next().is_none()
+            && value.coefficient(&[number]) > RBig::ZERO
+        {
+            let members = self.unknowns[number].arguments.iter();
+            return members.map(|member| value.substituted(number, member)).collect();
+        }
+        vec![value.clone()]
+    }
+}
+
+/// A positive factor to take out of all the members, so that multiples of a maximum share it.
+fn one_scale(members: &[Polynomial]) -> Option<RBig> {
+    let leading =
+        members.iter().filter(|member| member.constant().is_none()).map(Polynomial::leading);
+    leading.map(dashu_base::Abs::abs).min()
+}
