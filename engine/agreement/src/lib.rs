@@ -7,7 +7,7 @@ use coppice_engine::Definition;
 use coppice_forest::NodeId;
 use coppice_forest::value::Value;
 use coppice_forest::word::Control;
-use coppice_jit::Compiled;
+use coppice_jit::{Compiled, Tuning};
 use coppice_machine::plain::Plain;
 use coppice_machine::session;
 use coppice_machine::state::{Machine, State};
@@ -39,10 +39,7 @@ impl Run<'_> {
         let mut plain = self.on(true, |mut state, finish| finish(&mut Plain::new(&mut state)));
         let mut fired = None;
         let usual: Start = |state, finish| finish(&mut Compiled::new(state));
-        let eager: Start = |mut state, finish| {
-            state.forest.heat_at_once();
-            finish(&mut Compiled::new(state))
-        };
+        let eager: Start = |state, finish| finish(&mut Compiled::tuned(state, Tuning::EAGER));
         // A machine that counts its rules fuses no steps, and an eager one fuses nearly all.
         for (counts, start) in [(true, usual), (false, usual), (false, eager)] {
             let compiled = self.on(counts, start);

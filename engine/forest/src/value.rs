@@ -209,6 +209,30 @@ impl Value {
         matches!(self, Value::Tree(_) | Value::Atom(_))
     }
 
+    /// Whether the two are the very same leaf or shared tree. Equal values need not be.
+    #[inline(always)]
+    pub fn is_identical(&self, other: &Value) -> bool {
+        match (self, other) {
+            (Value::Leaf(a), Value::Leaf(b)) => a.0 == b.0,
+            (Value::Tree(a), Value::Tree(b)) => Rc::ptr_eq(a, b),
+            _ => false,
+        }
+    }
+
+    /// A key that two live values share only if neither could be told from the other.
+    pub fn identity(&self) -> (u8, u64) {
+        match self {
+            Value::Int(n) => (0, *n as u64),
+            Value::Real(x) => (1, x.0),
+            Value::Char(c) => (2, c.0),
+            Value::Leaf(leaf) => (3, leaf.0),
+            Value::Node(node) => (4, node.0 as u64),
+            Value::Pointer(node) => (5, node.0 as u64),
+            Value::Tree(tree) => (6, Rc::as_ptr(tree).addr() as u64),
+            Value::Atom(atom) => (7, Rc::as_ptr(atom).addr() as u64),
+        }
+    }
+
     /// Assignment, with the call to drop the old value kept off the usual path.
     #[inline(always)]
     pub fn set(&mut self, value: Value) {
@@ -287,6 +311,27 @@ impl Tree {
     pub fn push(&mut self, child: Value) {
         self.has_pointers |= child.has_pointers();
         self.children.push(child);
+    }
+
+    /// Gives it another word and place, and no marks.
+    pub fn relabel(&mut self, word: Word, place: Place) {
+        self.word = word;
+        self.marks = 0;
+        self.place = place;
+    }
+
+    /// Replaces a child.
+    pub fn put(&mut self, index: usize, child: Value) {
+        let word = |value: &Value| match value {
+            Value::Leaf(leaf) => Some(leaf.word()),
+            Value::Tree(tree) => Some(tree.word),
+            _ => None,
+        };
+        self.has_pointers |= child.has_pointers();
+        if self.children.has_keys() && word(&self.children[index]) != word(&child) {
+            self.children.forget_keys();
+        }
+        self.children.slot(index).set(child);
     }
 
     pub fn push_front(&mut self, child: Value) {

@@ -39,7 +39,7 @@ impl Word {
     }
 
     #[inline]
-    pub(crate) fn from_id(id: u32) -> Word {
+    pub fn from_id(id: u32) -> Word {
         Word(id)
     }
 }

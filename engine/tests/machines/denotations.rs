@@ -57,6 +57,13 @@ impl Scope {
             "[#, #][1]",
             "count_down(box(mod(#, 3)) EXEC)[0]",
             "size(\"{#}\")",
+            "said(#)",
+            "counted(#)",
+            "heard(read_line())",
+            "long(#)[mod(#, 9)]",
+            "round(min(# / 2.0, #) + max(#, 1.5))",
+            "ceiling(mod(real(#), 2.5) - abs(-0.5 * #))",
+            "size([Q for Q in long(#) if counted(Q) > #])",
         ];
         self.fill(dice, &forms, depth)
     }
@@ -103,6 +110,8 @@ impl Scope {
             "[Q + 1 for Q in range(1, mod(#, 4))]",
             "slice([#, #, %], 1, 3)",
             "reverse(^)",
+            "slice([Q + # for Q in long(#)], 2, 5)",
+            "put([#, %, #], mod(#, 3), %)",
         ];
         self.fill(dice, if depth == 0 { &forms[..1] } else { &forms }, depth.max(1))
     }
@@ -120,6 +129,9 @@ impl Scope {
             "(? or not ?)",
             "any(Q is k for Q in ^)",
             "all(weight(Q) < # for Q in ^)",
+            "any(Q == # for Q in long(#))",
+            "(# * 0.5 <= #)",
+            "whole(# / 2.0)",
         ];
         self.fill(dice, if depth == 0 { &forms[..6] } else { &forms }, depth.max(1))
     }

@@ -4,6 +4,7 @@
 
 mod denotations;
 mod dice;
+mod fusing;
 mod productions;
 
 use coppice_agreement::Run;
@@ -16,7 +17,7 @@ use std::cell::RefCell;
 use std::collections::BTreeSet;
 
 /// Each must be in some random production that fires.
-const FEATURES: [&str; 24] = [
+const FEATURES: [&str; 28] = [
     " in ",
     " & store",
     " & job",
@@ -40,8 +41,15 @@ const FEATURES: [&str; 24] = [
     "bump(",
     "push(",
     "do write",
+    "if said(",
+    "if counted(",
+    "where [_, ..] = range(heard(",
+    "long(",
     "success OTHER",
 ];
+
+const LEAVES: [&str; 15] =
+    ["k", "m", "0", "3", "x", "y", "z", "&x", "&y", "&z", "l", "g l", "g l", "c", "c"];
 
 fn system(dice: &mut Dice) -> String {
     let mut block = |name: &str, most: usize, fields: &[&str]| -> String {
@@ -58,7 +66,7 @@ fn system(dice: &mut Dice) -> String {
 
 fn tree(dice: &mut Dice, depth: usize) -> String {
     let width = match dice.below(if depth == 0 { 1 } else { 7 }) {
-        0 => return dice.pick(&["k", "m", "0", "3", "x", "y", "z", "&x", "&y", "&z"]).to_string(),
+        0 => return dice.pick(&LEAVES).to_string(),
         1 | 2 => return format!("f {}\n{}", tree(dice, depth - 1), tree(dice, depth - 1)),
         3 => return format!("g {}", tree(dice, depth - 1)),
         // Wide enough for children to be found by their words.
@@ -66,6 +74,11 @@ fn tree(dice: &mut Dice, depth: usize) -> String {
         _ => dice.below(5),
     };
     format!("({})", (0..width).map(|_| tree(dice, depth - 1)).collect::<Vec<_>>().join(" "))
+}
+
+/// Two trees, and a procedure that they and its own body may call.
+fn program(dice: &mut Dice) -> String {
+    format!("({} p (l {}) c {})", tree(dice, 3), tree(dice, 2), tree(dice, 2))
 }
 
 #[derive(Default)]
@@ -83,11 +96,13 @@ fn check(
     tally: &mut Tally,
 ) -> Result<(), TestCaseError> {
     let (text, forest) = (system(&mut Dice(throws.iter())), &mut Dice(forest.iter()));
-    let program = Source::new("forest", &format!("({} {})", tree(forest, 3), tree(forest, 2)));
+    let program = Source::new("forest", &program(forest));
     let folder = Folder::new("random", vec![Source::new("random.lfms", &text)]);
     let definition = Definition::load(folder, &mut |_, _| Err(String::new()))
         .map_err(|failure| TestCaseError::fail(format!("the system does not load: {failure}")))?;
-    let run = Run { definition: &definition, program: &program, input: &[], max_steps };
+    let input = "yes\n\nno\n".repeat(200);
+    let run =
+        Run { definition: &definition, program: &program, input: input.as_bytes(), max_steps };
     let outcome = run.compare().map_err(|difference| {
         let random: Vec<_> =
             text.lines().filter(|line| line.contains("/r") && !line.contains("walk")).collect();
@@ -132,6 +147,7 @@ fn the_machines_agree_on_random_systems() {
         panic!("{reason}");
     }
     let Tally { systems, long_runs, failed_runs, features } = tally.take();
+    println!("{systems} systems agree: {long_runs} ran long, and {failed_runs} failed");
     // Another seed may well miss a feature.
     let is_unused = |feature: &&&str| is_usual_sample && !features.contains(*feature);
     let unused: Vec<_> = FEATURES.iter().filter(is_unused).collect();

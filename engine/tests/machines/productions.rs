@@ -192,6 +192,7 @@ impl Writer<'_, '_> {
             (" & store(.., $K(cell(T)), ..)", ""),
             (" & store([1]: _(cell(T)))", " & store([1]: _(cell(bump(T, #))))"),
             (" & store(_, _(cell(T)), ..)", " & store(_, _(cell(push(T, #))), ..)"),
+            (" & store(_, _(cell(T)), ..)", " & store(_, _(cell(long(#))), ..)"),
             (" & store(_(cell(I: Int)), ..)", " & store(_(cell(mod(I + 1, 50))), ..)"),
             (" & job(_, store(.., `z`(cell(T)), ..))", " & job(_, store(.., `z`(cell(%)), ..))"),
             (" & N: cell(T)", " & cell(%)"),
@@ -234,8 +235,20 @@ impl Writer<'_, '_> {
     }
 
     fn clauses(&mut self) -> String {
-        let forms =
-            ["", "", "", "   if ?", "   do write(\"{#} \")", "   do count(turns, #)", "   where"];
+        let forms = [
+            "",
+            "",
+            "",
+            "",
+            "   if ?",
+            "   if ?",
+            "   if said(#) > 0   if ?",
+            "   if counted(#) != #",
+            "   where [_, ..] = range(heard(read_line()))",
+            "   do write(\"{#} \")",
+            "   do count(turns, #)",
+            "   where",
+        ];
         let form = *self.dice.pick(&forms);
         let mut text = self.holes(form);
         if form.ends_with("where") {

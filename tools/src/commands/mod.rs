@@ -27,6 +27,7 @@ mod doc;
 mod explore;
 mod generate;
 mod languages;
+mod listing;
 mod new;
 mod normalize;
 mod prove;
@@ -47,6 +48,7 @@ commands! {
     Prove => prove,
     Normalize => normalize,
     Theorems => theorems,
+    Listing => listing,
     Languages => languages,
     New => new,
     Completions => completions,

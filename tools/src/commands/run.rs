@@ -31,6 +31,9 @@ pub struct Args {
     /// The machine that applies the rules
     #[arg(long, value_enum, default_value = "compiled")]
     machine: MachineName,
+    /// Write the fused code to standard error, as it is recorded
+    #[arg(long)]
+    list_traces: bool,
     #[command(flatten)]
     limits: LimitArgs,
 }
@@ -55,7 +58,11 @@ pub fn run(args: Args) -> Result<Status, Failure> {
     let machine: &mut dyn Machine = match args.machine {
         MachineName::Plain => &mut Plain::new(&mut state),
         MachineName::Compiled => {
-            &mut *ManuallyDrop::new(Compiled::new(ManuallyDrop::into_inner(state)))
+            let mut compiled = Compiled::new(ManuallyDrop::into_inner(state));
+            if args.list_traces {
+                compiled.list_traces(report::remark);
+            }
+            &mut *ManuallyDrop::new(compiled)
         }
     };
     let started = Instant::now();

@@ -1,6 +1,6 @@
 //! The changes that a production makes.
 
-use super::watch::{ARITY, KEYS, LINK, MARKS, WORD, Watch, slot, slots_from};
+use super::watch::{ARITY, CONTROL, KEYS, LINK, MARKS, WORD, Watch, slot, slots_from};
 use super::{FRESH, Forest, NO_PARENT, Node, NodeId, POINTED};
 use crate::value::Value;
 use crate::word::{Control, Marks, Word};
@@ -90,6 +90,27 @@ impl Forest {
         let child = self.adopt(child, parent, self[parent].children.len());
         self.changing(parent, ARITY);
         self.node(parent).children.push(child);
+    }
+
+    /// Gives a node that has just been made its children, which are values or fresh nodes.
+    #[inline(always)]
+    pub fn push_fresh_child(&mut self, parent: NodeId, child: Value) {
+        if let Value::Node(id) = child {
+            self.link(id, parent, self[parent].children.len());
+        }
+        self.node(parent).children.push(child);
+    }
+
+    /// Makes room for exactly this many more children.
+    #[inline(always)]
+    pub fn reserve_children(&mut self, parent: NodeId, count: usize) {
+        self.node(parent).children.reserve(count);
+    }
+
+    /// Cuts a fresh tree that is not to be placed after all.
+    pub fn cut_fresh(&mut self, root: NodeId) {
+        self.node(root).flags &= !FRESH;
+        self.cut(root);
     }
 
     /// The children of a tree, for the forest: taken from a fresh node, or else copied.
@@ -233,6 +254,9 @@ impl Forest {
                 self.unindex(id);
             }
         }
+        if control != Control::NONE {
+            self.disturbing(id, CONTROL);
+        }
         if control.is_active() {
             self.active.push(id);
         } else if control != Control::NONE {
@@ -250,6 +274,7 @@ impl Forest {
                     && !self.nodes[to.0].control.is_active() =>
             {
                 *latest = to;
+                self.disturbing(to, CONTROL);
                 for (id, control, payload) in
                     [(from, Control::NONE, Value::NIL), (to, control, payload)]
                 {

@@ -30,7 +30,7 @@ pub struct Node {
     flags: u16,
     parent: u32,
     index: u32,
-    pub watch: watch::Watch,
+    watch: watch::Watch,
     /// What its control word carries, as a value.
     pub payload: Value,
     /// Its children, which may be nodes or values.
@@ -84,7 +84,6 @@ pub struct Forest {
     scratch: Vec<NodeId>,
     watched: Vec<NodeId>,
     disturbed: bool,
-    extra_heat: u8,
     /// Whether nodes were ever left for the collector.
     littered: bool,
     /// Counts the `passive` words written, so that fused code knows when none can have appeared.
@@ -248,6 +247,12 @@ impl Forest {
         let mut nodes = Vec::new();
         self.gather(root, &mut nodes, |_| false);
         nodes
+    }
+
+    /// Whether a node is in the subtree at `root`.
+    pub fn contains(&self, root: NodeId, node: NodeId) -> bool {
+        let has_nodes = self[root].children.iter().any(|child| child.as_node().is_some());
+        root == node || has_nodes && self.nodes_under(root).contains(&node)
     }
 
     fn gather(&self, root: NodeId, nodes: &mut Vec<NodeId>, enough: impl Fn(&Node) -> bool) {

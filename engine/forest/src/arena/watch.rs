@@ -1,4 +1,8 @@
 //! What fused code assumes about the forest, and how it learns that this has changed.
+//!
+//! Fused code *watches* an aspect of a node in place of testing it. A change to a watched aspect
+//! *disturbs* the forest, which discards that code, and makes the aspect *volatile*: it is never
+//! watched again. The history of changes also helps to tell a program from its variables.
 
 use super::{Forest, NodeId, POINTED};
 use crate::value::Value;
@@ -6,35 +10,42 @@ use crate::value::Value;
 /// A set of the things about a node that can change.
 pub type Aspects = u16;
 
+/// Its word.
 pub const WORD: Aspects = 1;
+/// Its marks.
 pub const MARKS: Aspects = 1 << 1;
 /// Its parent and position, and that it exists.
 pub const LINK: Aspects = 1 << 2;
+/// Its number of children.
 pub const ARITY: Aspects = 1 << 3;
 /// The words of the children that it has.
 pub const KEYS: Aspects = 1 << 4;
-const FIRST_SLOT: usize = 5;
+/// That it bears no control word.
+pub const CONTROL: Aspects = 1 << 5;
+const FIRST_SLOT: usize = 6;
+
+/// A node farther from the root is not taken to be settled.
+const DEEPEST_SETTLED: usize = 256;
 
 /// One child. The later ones share an aspect.
 #[inline]
-pub fn slot(index: usize) -> Aspects {
+pub(super) fn slot(index: usize) -> Aspects {
     1 << (FIRST_SLOT + index).min(Aspects::BITS as usize - 1)
 }
 
 /// The children from `index` on.
-pub fn slots_from(index: usize) -> Aspects {
+pub(super) fn slots_from(index: usize) -> Aspects {
     !(slot(index) - 1)
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Watch {
+pub(super) struct Watch {
     watched: Aspects,
-    /// Changed while watched, so not to be relied on again.
     volatile: Aspects,
     changed: Aspects,
     changed_again: Aspects,
-    /// How many steps have started here, up to the most that it can hold.
-    pub heat: u8,
+    /// How many unfused steps have started here, up to the most that it can hold.
+    steps: u8,
 }
 
 impl Forest {
@@ -43,6 +54,13 @@ impl Forest {
         let watch = &mut self.nodes[node.0].watch;
         watch.changed_again |= watch.changed & aspects;
         watch.changed |= aspects;
+        self.disturbing(node, aspects);
+    }
+
+    /// A change that is not worth remembering, unless it is watched.
+    #[inline(always)]
+    pub(super) fn disturbing(&mut self, node: NodeId, aspects: Aspects) {
+        let watch = &mut self.nodes[node.0].watch;
         if watch.watched & aspects != 0 {
             watch.volatile |= watch.watched & aspects;
             self.disturbed = true;
@@ -73,17 +91,54 @@ impl Forest {
         true
     }
 
-    /// A child that is probably part of the program, and not the value of a variable.
+    /// Watches a child that is probably part of the program, and not the value of a variable.
     pub fn watch_child(&mut self, node: NodeId, index: usize) -> Option<Value> {
         let parent = &self[node];
         let child = parent.children.get(index)?.clone();
-        let is_cell = parent.has(POINTED) || parent.word.is_name();
-        let settled = match child {
-            Value::Node(_) | Value::Pointer(_) => true,
-            Value::Leaf(_) | Value::Tree(_) => parent.watch.changed_again & slot(index) == 0,
-            _ => !is_cell && parent.watch.changed & slot(index) == 0,
+        let is_unchanged = parent.watch.changed & slot(index) == 0;
+        let is_likely = match child {
+            Value::Node(_) | Value::Leaf(_) | Value::Tree(_) => {
+                parent.watch.changed_again & slot(index) == 0
+            }
+            Value::Pointer(_) => is_unchanged,
+            _ => is_unchanged && !self.is_cell(node),
         };
-        (settled && self.watch(node, slot(index))).then_some(child)
+        (is_likely && self.watch(node, slot(index))).then_some(child)
+    }
+
+    /// Never watches the node's children again, since any of them is about to change.
+    pub fn distrust_children(&mut self, node: NodeId) {
+        self.disturbing(node, KEYS | slots_from(0));
+        self.node(node).watch.volatile |= KEYS | slots_from(0);
+    }
+
+    /// Variables are found by pointer or by name.
+    fn is_cell(&self, node: NodeId) -> bool {
+        self[node].has(POINTED) || self[node].word.is_name()
+    }
+
+    /// Whether a child is probably part of the program, and so the same in every copy of the node.
+    pub fn holds_program(&self, node: NodeId, index: usize) -> bool {
+        !self.is_cell(node) && self[node].watch.changed & slot(index) == 0
+    }
+
+    /// Whether a node is watched already, or has been where it is since the program started.
+    pub fn is_settled(&self, node: NodeId) -> bool {
+        if self.is_watched(node, LINK) {
+            return true;
+        }
+        for node in self.ancestry(node).take(DEEPEST_SETTLED) {
+            let Some(parent) = self[node].parent() else { return self.roots.contains(&node) };
+            if self[parent].watch.changed & (slot(self[node].index()) | ARITY) != 0 {
+                return false;
+            }
+        }
+        false
+    }
+
+    /// Forgets the changes by which the program was built, before it starts.
+    pub fn forget_changes(&mut self) {
+        self.nodes.iter_mut().for_each(|node| node.watch = Watch::default());
     }
 
     /// Whether something watched has changed.
@@ -92,25 +147,23 @@ impl Forest {
         self.disturbed
     }
 
-    /// Stops watching. Each node must grow hot again, which spaces out the attempts to fuse it.
+    /// Stops watching anything.
     pub fn forget_watches(&mut self) {
         for node in self.watched.drain(..) {
-            let watch = &mut self.nodes[node.0].watch;
-            (watch.watched, watch.heat) = (0, 0);
+            self.nodes[node.0].watch.watched = 0;
         }
         self.disturbed = false;
     }
 
-    /// Makes a node hot at its second step, so that short tests reach fused code.
-    pub fn heat_at_once(&mut self) {
-        self.extra_heat = 128;
+    /// Counts an unfused step at the node.
+    #[inline(always)]
+    pub fn count_step_at(&mut self, node: NodeId) {
+        let steps = &mut self.nodes[node.0].watch.steps;
+        *steps = steps.saturating_add(1);
     }
 
-    /// Counts a step at the node, and says whether it is hot.
-    #[inline(always)]
-    pub fn warm(&mut self, node: NodeId) -> bool {
-        let heat = &mut self.nodes[node.0].watch.heat;
-        *heat = heat.saturating_add(1 | self.extra_heat);
-        *heat == u8::MAX
+    /// How many unfused steps have started at the node, up to 255.
+    pub fn steps_at(&self, node: NodeId) -> u8 {
+        self[node].watch.steps
     }
 }

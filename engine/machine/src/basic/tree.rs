@@ -60,11 +60,7 @@ fn put(index: usize, tree: Value, child: Value, forest: &Forest) -> Value {
     let mut tree = forest.freeze(tree);
     let child = forest.freeze(child);
     if let Some(root) = tree.tree_mut() {
-        root.has_pointers |= child.has_pointers();
-        if forest.word(&root.children[index]) != forest.word(&child) {
-            root.children.forget_keys();
-        }
-        root.children.slot(index).set(child);
+        root.put(index, child);
     }
     tree
 }

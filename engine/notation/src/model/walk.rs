@@ -26,6 +26,26 @@ fn preorder<'r>(mut pending: Vec<Piece<'r>>) -> impl Iterator<Item = Piece<'r>> 
     })
 }
 
+impl<'r> Piece<'r> {
+    /// Itself and everything within it, in preorder.
+    pub fn with_parts(self) -> impl Iterator<Item = Piece<'r>> {
+        preorder(vec![self])
+    }
+
+    /// The parameters that it names itself, its parts aside.
+    pub fn params(self) -> Vec<Param> {
+        match self {
+            Piece::Pattern(pattern) => {
+                let head =
+                    if let Some(Head::Param(param)) = pattern.head() { Some(param) } else { None };
+                pattern.names.iter().copied().chain(head).chain(pattern.run_names()).collect()
+            }
+            Piece::Expr(Expr { kind: ExprKind::Param(param), .. }) => vec![*param],
+            Piece::Expr(_) => Vec::new(),
+        }
+    }
+}
+
 impl Pattern {
     pub fn head(&self) -> Option<Head> {
         match self.shape {
@@ -65,6 +85,18 @@ impl Pattern {
         }
     }
 
+    /// How many children a tree must have, if the pattern says exactly.
+    pub fn exact_arity(&self) -> Option<usize> {
+        let Shape::Sequence(_, items) = &self.shape else { return None };
+        items.iter().all(|item| matches!(item, Item::One(_))).then_some(items.len())
+    }
+
+    /// The parameters that name runs of its children.
+    pub fn run_names(&self) -> impl Iterator<Item = Param> {
+        let items = if let Shape::Sequence(_, items) = &self.shape { &items[..] } else { &[] };
+        items.iter().filter_map(|item| if let Item::Run(_, name) = *item { name } else { None })
+    }
+
     /// Itself and the patterns of its children, pointers and payloads, in preorder.
     pub fn with_parts(&self) -> impl Iterator<Item = &Pattern> {
         let mut pending = vec![Piece::Pattern(self)];
@@ -99,6 +131,12 @@ impl Pattern {
 }
 
 impl Expr {
+    /// Itself and the expressions within it, in preorder.
+    pub fn with_parts(&self) -> impl Iterator<Item = &Expr> {
+        let as_expr = |piece| if let Piece::Expr(expr) = piece { Some(expr) } else { None };
+        preorder(vec![Piece::Expr(self)]).filter_map(as_expr)
+    }
+
     /// Whether a system is called in it, macro-operations aside.
     pub fn runs_system(&self) -> bool {
         let is_system =

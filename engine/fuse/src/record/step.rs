@@ -1,0 +1,92 @@
+//! One step: the first production that matches at the anchor, and the checks at its end.
+
+use super::snapshot::{Link, NodeRef};
+use super::{Declined, FAILS, Recorded, Recorder, StepState};
+use crate::instruction::Op;
+use coppice_notation::model::Next;
+
+impl Recorder<'_, '_> {
+    /// Takes a step. If it is declined, the snapshot is left half changed, but nothing real is.
+    pub(super) fn take_step(&mut self, failures: u8) -> Recorded<()> {
+        let anchor = self.snapshot.anchor;
+        self.step = StepState { failures, active: vec![anchor], ..StepState::default() };
+        let model = self.state.model;
+        let control = self.control(anchor)?;
+        for &id in self.knowledge.anchored(model, self.snapshot.block, control).iter() {
+            let mut frame = self.frame(id, Vec::new());
+            let rule = frame.rule;
+            if !self.conditions(&mut frame, &rule.conditions)? {
+                continue;
+            }
+            self.step.rule = Some(id);
+            let production = rule.production().ok_or(FAILS)?;
+            let Next::Block(block) = production.success else { return Err(Declined("it stops")) };
+            if self.knowledge.sweeps(model, block) {
+                return Err(Declined("it leads to a block with a sweep"));
+            }
+            self.effects(&mut frame)?;
+            production.edits.iter().try_for_each(|edit| self.edit(&mut frame, edit))?;
+            self.snapshot.block = block;
+            return self.end_step();
+        }
+        Err(Declined("no production matches"))
+    }
+
+    fn end_step(&mut self) -> Recorded<()> {
+        let [anchor] = self.step.active[..] else {
+            return Err(Declined("it does not leave one control word"));
+        };
+        self.discard_unplaced()?;
+        let top = self.snapshot.top(anchor);
+        let mut former = self.snapshot.top(self.snapshot.anchor);
+        for (root, parent) in std::mem::take(&mut self.step.cuts) {
+            if root == former {
+                former = self.snapshot.top(parent);
+            }
+            self.guard_against_cut(top, root, parent)?;
+        }
+        if self.step.stores.iter().any(|&node| !self.node(node).has_backed_children()) {
+            return Err(Declined("it changes a node in two ways"));
+        }
+        self.snapshot.has_leapt |= top != former || self.snapshot.is_cut(top);
+        self.snapshot.anchor = anchor;
+        self.snapshot.steps += 1;
+        Ok(())
+    }
+
+    /// A fresh node that was never placed is garbage.
+    fn discard_unplaced(&mut self) -> Recorded<()> {
+        for node in 0..self.snapshot.nodes.len() {
+            if self.node(node).link == Link::Fresh {
+                if self.node(node).real().is_some() || self.step.has_made_pointers {
+                    return Err(Declined("it leaves a tree unplaced"));
+                }
+                self.node_mut(node).link = Link::Top;
+                self.step.cuts.push((node, node));
+            }
+        }
+        Ok(())
+    }
+
+    /// A cut takes the `control` words off its subtree, so the new anchor must not be in there.
+    /// `top` is the anchor's farthest known ancestor.
+    fn guard_against_cut(&mut self, top: NodeRef, root: NodeRef, parent: NodeRef) -> Recorded<()> {
+        if top == self.snapshot.top(root) {
+            return Err(Declined("it cuts its own control word off"));
+        }
+        let (Link::Unknown, Some(real)) = (self.node(top).link, self.node(top).real()) else {
+            return Ok(());
+        };
+        if top == self.snapshot.top(parent) {
+            return Ok(());
+        }
+        for node in 0..self.snapshot.nodes.len() {
+            if let Some(moved) = self.node(node).real().filter(|_| self.node(node).pending.moved)
+                && self.snapshot.top(node) == root
+            {
+                self.emit(Op::Outside { node: real.register, root: moved.register })?;
+            }
+        }
+        Ok(())
+    }
+}
