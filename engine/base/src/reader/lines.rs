@@ -3,6 +3,10 @@
 use std::io::{self, ErrorKind};
 
 const CTRL_Z: char = '\u{1a}';
+const BYTE_ORDER_MARK: char = '\u{feff}';
+/// Unicode's own ends of lines and paragraphs.
+const SEPARATORS: [char; 2] = ['\u{2028}', '\u{2029}'];
+const HARD_SPACES: [char; 3] = ['\u{a0}', '\u{2007}', '\u{202f}'];
 /// More bytes than this after a Ctrl-Z are text, and not padding.
 const MOST_HELD: usize = 32 << 10;
 
@@ -19,10 +23,17 @@ pub struct Lines {
     held: String,
 }
 
+/// Whether a text has none of the characters that `Lines::extend` changes.
+fn is_plain(text: &str) -> bool {
+    let has_any = |changed: &[char]| changed.iter().any(|&c| text.contains(c));
+    !has_any(&['\r', CTRL_Z])
+        && (text.is_ascii()
+            || !has_any(&[BYTE_ORDER_MARK]) && !has_any(&SEPARATORS) && !has_any(&HARD_SPACES))
+}
+
 impl Lines {
     pub fn extend(&mut self, text: &str) {
-        let is_clean = text.is_ascii() && !text.contains('\r') && !text.contains(CTRL_Z);
-        if is_clean && !text.is_empty() && !self.after_return && self.held.is_empty() {
+        if is_plain(text) && !text.is_empty() && !self.after_return && self.held.is_empty() {
             self.count += text.bytes().filter(|&byte| byte == b'\n').count();
             self.open = !text.ends_with('\n');
             return self.text.push_str(text);
@@ -31,9 +42,9 @@ impl Lines {
             let after_return = std::mem::replace(&mut self.after_return, c == '\r');
             match c {
                 '\n' if after_return => {}
-                '\u{feff}' => {}
-                '\r' | '\n' | '\u{2028}' | '\u{2029}' => self.push('\n'),
-                '\u{a0}' | '\u{2007}' | '\u{202f}' => self.push(' '),
+                BYTE_ORDER_MARK => {}
+                _ if c == '\r' || SEPARATORS.contains(&c) => self.push('\n'),
+                _ if HARD_SPACES.contains(&c) => self.push(' '),
                 _ => self.push(c),
             }
         }

@@ -53,8 +53,15 @@ impl<'t> Cursor<'t> {
     }
 
     /// Whether the token at that distance is this bracket, with no blank before it.
+    #[inline]
     pub fn is_tight(&self, distance: usize, mark: &'static str) -> bool {
-        self.tokens.get(self.at + distance).is_some_and(|t| t.tight && t.kind == Kind::Mark(mark))
+        self.tokens.get(self.at + distance).is_some_and(|t| t.tight && t.kind.is_mark(mark))
+    }
+
+    /// Whether the token at that distance is this mark.
+    #[inline]
+    pub fn has_mark(&self, distance: usize, mark: &str) -> bool {
+        self.ahead(distance).is_some_and(|kind| kind.is_mark(mark))
     }
 
     /// The next identifier, unless a bracket makes it a word or a call.
@@ -72,6 +79,8 @@ impl<'t> Cursor<'t> {
         self.notation >= 2 && self.eat_keyword(keyword)
     }
 
+    // Written out in each caller, where the length of `wanted` is known.
+    #[inline(always)]
     pub fn sees(&self, wanted: &str) -> bool {
         match self.peek() {
             Some(Kind::Mark(mark)) => *mark == wanted,
@@ -80,6 +89,7 @@ impl<'t> Cursor<'t> {
         }
     }
 
+    #[inline(always)]
     pub fn eat(&mut self, wanted: &str) -> bool {
         let seen = self.sees(wanted);
         self.at += usize::from(seen);

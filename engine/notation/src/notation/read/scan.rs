@@ -30,7 +30,15 @@ pub struct Token {
     pub tight: bool,
 }
 
+impl Kind {
+    #[inline]
+    pub fn is_mark(&self, wanted: &str) -> bool {
+        matches!(self, Kind::Mark(mark) if *mark == wanted)
+    }
+}
+
 impl Token {
+    #[inline(always)]
     fn is_one_of(&self, words: &[&str]) -> bool {
         matches!(&self.kind, Kind::Ident(word) if words.contains(&word.as_str()))
     }
@@ -40,6 +48,8 @@ const MARKS: &[&str] = &[
     "=>", "->", "~>", "==", "!=", "<=", ">=", "++", "..", ":=", "(", ")", "[", "]", "{", "}", ",",
     ":", "=", "<", ">", "+", "-", "*", "/", "|", "&", "!", "@", "$", "?", ".",
 ];
+/// Few items have more tokens than this.
+const USUAL_TOKENS: usize = 64;
 const DEEPEST_TEXT: usize = 8;
 
 pub struct Scanner<'s> {
@@ -109,7 +119,7 @@ impl<'s> Scanner<'s> {
     fn skip_space(&mut self) -> usize {
         let mut lines = 0;
         loop {
-            lines += self.take_while(char::is_whitespace).matches('\n').count();
+            lines += self.take_while(char::is_whitespace).bytes().filter(|&b| b == b'\n').count();
             if !self.rest().starts_with("--") || self.at_prose() {
                 return lines;
             }
@@ -147,7 +157,7 @@ impl<'s> Scanner<'s> {
 
     fn item(&mut self) -> Result<Vec<Token>, Fault> {
         let indent = self.column();
-        let (mut tokens, mut depth, mut tight) = (Vec::new(), 0i32, false);
+        let (mut tokens, mut depth, mut tight) = (Vec::with_capacity(USUAL_TOKENS), 0i32, false);
         let mut fault = None;
         loop {
             match self.token(&tokens, tight) {
@@ -189,6 +199,10 @@ impl<'s> Scanner<'s> {
         let start = self.at;
         let is_prefix = |token: &&Token| token.is_one_of(&["replace", "extend", "either"]);
         let before = &before[before.iter().take_while(is_prefix).count()..];
+        if before.first().is_some_and(|first| !first.is_one_of(&["token", "skip", "remove"])) {
+            let kind = self.plain_token()?;
+            return Ok(Token { kind, span: self.span_from(start), tight });
+        }
         let names_follow = |keywords: &[&str]| match before {
             [] => false,
             [first] => first.is_one_of(keywords) && !tight,
@@ -198,7 +212,7 @@ impl<'s> Scanner<'s> {
         };
         let lexical = names_follow(&["token", "skip"]);
         let has_arrow = self.rest().starts_with("->")
-            || before.get(2).is_some_and(|third| third.kind == Kind::Mark("->"));
+            || before.get(2).is_some_and(|third| third.kind.is_mark("->"));
         let removal = names_follow(&["remove"]) && !has_arrow;
         let name = before.is_empty() && is_rule_name(chunk(self.rest()));
         let kind = if name || removal || lexical && before.len() == 1 {
@@ -216,15 +230,15 @@ impl<'s> Scanner<'s> {
 
     fn plain_token(&mut self) -> Result<Kind, Fault> {
         let (start, rest) = (self.at, self.rest());
-        if let Some(mark) = MARKS.iter().find(|&mark| rest.starts_with(mark)) {
-            self.at += mark.len();
-            return Ok(Kind::Mark(mark));
-        }
         if rest.starts_with(|c: char| c.is_ascii_digit()) {
             return Ok(self.number());
         }
         if rest.starts_with(is_identifier) {
             return Ok(Kind::Ident(self.take_while(is_identifier).to_string()));
+        }
+        if let Some(mark) = MARKS.iter().find(|&mark| rest.starts_with(mark)) {
+            self.at += mark.len();
+            return Ok(Kind::Mark(mark));
         }
         match self.next_char() {
             Some('"') => self.text_pieces(start).map(Kind::Text),

@@ -8,20 +8,23 @@ use crate::notation::ast::{Arg, At, Callee, Clause, Field, Fold, Form, Labels, Q
 pub const KEYWORDS: &[&str] =
     &["if", "then", "else", "where", "do", "for", "in", "is", "at", "and", "or", "not", "success"];
 
-/// Binary operators, loosest first.
-const LEVELS: &[&[(&str, Basic)]] = &[
-    &[
-        ("==", Basic::Equal),
-        ("!=", Basic::NotEqual),
-        ("<", Basic::Less),
-        ("<=", Basic::LessOrEqual),
-        (">", Basic::Greater),
-        (">=", Basic::GreaterOrEqual),
-    ],
-    &[("++", Basic::Append)],
-    &[("+", Basic::Add), ("-", Basic::Subtract)],
-    &[("*", Basic::Multiply), ("/", Basic::Divide)],
-];
+/// A binary operator, and how tightly it binds.
+fn binary_operator(mark: &str) -> Option<(Basic, usize)> {
+    Some(match mark {
+        "==" => (Basic::Equal, 0),
+        "!=" => (Basic::NotEqual, 0),
+        "<" => (Basic::Less, 0),
+        "<=" => (Basic::LessOrEqual, 0),
+        ">" => (Basic::Greater, 0),
+        ">=" => (Basic::GreaterOrEqual, 0),
+        "++" => (Basic::Append, 1),
+        "+" => (Basic::Add, 2),
+        "-" => (Basic::Subtract, 2),
+        "*" => (Basic::Multiply, 3),
+        "/" => (Basic::Divide, 3),
+        _ => return None,
+    })
+}
 
 pub fn is_capitals(word: &str) -> bool {
     word.starts_with(char::is_uppercase) && !word.contains(char::is_lowercase)
@@ -29,6 +32,13 @@ pub fn is_capitals(word: &str) -> bool {
 
 impl Cursor<'_> {
     pub fn term(&mut self) -> Read<Term> {
+        // Most terms are one token among arguments, and need not pass every level of operators.
+        let is_last = matches!(self.ahead(1), Some(Kind::Mark("," | ")" | "]" | "..")));
+        if is_last
+            && matches!(self.peek(), Some(Kind::Ident(_) | Kind::Number(_) | Kind::Quoted(_)))
+        {
+            return self.indexed();
+        }
         let term = self.nested(|this| this.chain("at", Self::disjunction, Form::Placed))?;
         // In `@f(x) at t`, it is the placed tree that stands at the pivotal node.
         Ok(match term.it {
@@ -43,6 +53,7 @@ impl Cursor<'_> {
         })
     }
 
+    #[inline(always)]
     fn chain(
         &mut self,
         keyword: &str,
@@ -78,11 +89,14 @@ impl Cursor<'_> {
         Ok(self.since(start, Form::Is(left.into(), pattern.into())))
     }
 
-    fn binary(&mut self, level: usize) -> Read<Term> {
-        let Some(operators) = LEVELS.get(level) else { return self.pattern() };
+    /// Operands joined by operators that bind at least this tightly, from the left.
+    fn binary(&mut self, loosest: usize) -> Read<Term> {
         let start = self.span();
-        let mut left = self.binary(level + 1)?;
-        while let Some(&(_, operator)) = operators.iter().find(|(mark, _)| self.sees(mark)) {
+        let mut left = self.pattern()?;
+        while let Some(Kind::Mark(mark)) = self.peek()
+            && let Some((operator, level)) = binary_operator(mark)
+            && level >= loosest
+        {
             self.advance();
             self.deepen()?;
             let right = self.binary(level + 1)?;
@@ -105,7 +119,7 @@ impl Cursor<'_> {
             Form::Pointer(self.nested(Self::pattern)?.into())
         } else if self.eat("@") {
             Form::Pivot(self.nested(Self::pattern)?.into())
-        } else if self.word().is_some() && self.ahead(1) == Some(&Kind::Mark(":")) {
+        } else if self.word().is_some() && self.has_mark(1, ":") {
             let name = self.ident()?;
             self.advance();
             Form::Named(name, self.nested(Self::pattern)?.into())
@@ -131,10 +145,10 @@ impl Cursor<'_> {
             }
             term = self.since(start, Form::Either(choices));
         }
-        let labels = self.labels()?;
-        if labels == Labels::default() {
+        if self.label_word().is_none() && !self.sees("!") {
             return Ok(term);
         }
+        let labels = self.labels()?;
         Ok(self.since(start, Form::Labelled(term.into(), labels.into())))
     }
 
@@ -203,7 +217,12 @@ impl Cursor<'_> {
             Kind::Ident(_) if keyword == Some("if") => return self.conditional(),
             Kind::Ident(word) if word == "ERROR" => return self.error(),
             Kind::Ident(word) if word == "_" => (Callee::Wild, Form::Wild),
-            Kind::Ident(word) => (Callee::Ident(word.clone()), Form::Ident(word.clone())),
+            Kind::Ident(word) if !self.is_tight(0, "(") => return Ok(Form::Ident(word.clone())),
+            Kind::Ident(word) => {
+                let callee = self.since(span, Callee::Ident(word.clone()));
+                self.advance();
+                return Ok(Form::Apply(callee, self.arguments(")")?));
+            }
             Kind::Quoted(word) => (Callee::Quoted(word.clone()), Form::Quoted(word.clone())),
             Kind::Number(digits) => return Ok(Form::Number(digits.clone())),
             Kind::Text(pieces) => return self.text(pieces, span),
@@ -229,7 +248,7 @@ impl Cursor<'_> {
     /// A primary that notation 1 lacks, if one starts here.
     fn new_form(&mut self) -> Read<Option<Form>> {
         let Some(word) = self.word().filter(|_| self.notation >= 2) else { return Ok(None) };
-        let names_accumulator = self.is_tight(1, "(") && self.ahead(3) == Some(&Kind::Mark("="));
+        let names_accumulator = self.is_tight(1, "(") && self.has_mark(3, "=");
         match word {
             _ if self.is_tight(1, "{") => self.record().map(Some),
             "fold" if names_accumulator => self.fold().map(Some),
@@ -246,7 +265,7 @@ impl Cursor<'_> {
     }
 
     fn field(&mut self) -> Read<Field> {
-        if self.ahead(1) == Some(&Kind::Mark(":")) {
+        if self.has_mark(1, ":") {
             let name = self.ident()?;
             self.advance();
             return Ok(Field::One(name, self.term()?));
