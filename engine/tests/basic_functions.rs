@@ -5,7 +5,7 @@ use coppice_notation::model::Basic;
 use std::io::BufReader;
 use std::time::Duration;
 
-const PRELUDE: &str = r#"notation 1
+const PRELUDE: &str = r#"notation 2
 definition probe "One expression"
 start Program
 word pair(a, b) leaf

@@ -74,7 +74,10 @@ fn every_step_of_the_tutorial_works_as_shown() {
         let (heading, block) = block.split_once('\n').unwrap();
         follow(folder.path(), heading, block);
     }
-    assert_eq!(shell(folder.path(), "coppice check calc"), "calc: no faults\n");
+    for name in ["calc", "strict", "terms"] {
+        let report = shell(folder.path(), &format!("coppice check {name}"));
+        assert_eq!(report, format!("{name}: no faults\n"));
+    }
 }
 
 #[test]

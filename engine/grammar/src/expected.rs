@@ -4,17 +4,23 @@ use super::automaton::{Automaton, StateId};
 use super::flat::{Builds, Flat, Sym, Terminals};
 use super::token::Token;
 use crate::grammar::Grammar;
+use std::cmp::Reverse;
 
 /// The most alternatives that a message lists.
 const MOST: usize = 8;
 
 /// What a token is. `text` is how the program has it.
 pub fn found(grammar: &Grammar, token: &Token, text: &str) -> String {
-    match grammar.terminals.get(token.terminal as usize) {
-        Some(terminal) if !terminal.is_literal && text.is_empty() => terminal.text.clone(),
-        Some(terminal) if !terminal.is_literal => format!("{} `{text}`", terminal.text),
-        Some(_) if text.is_empty() => name(grammar, token.terminal as Sym),
-        _ if text.ends_with("\\n") => "the end of the line".to_string(),
+    let symbol = token.terminal as Sym;
+    match grammar.terminals.get(symbol) {
+        Some(terminal) if terminal.is_literal && text.is_empty() => literal(&terminal.text),
+        Some(_) if text.is_empty() => name(grammar, symbol),
+        Some(terminal) if !terminal.is_literal => match grammar.descriptions.get(&terminal.text) {
+            Some(_) if text.ends_with("\\n") => name(grammar, symbol),
+            Some(_) => format!("`{text}`"),
+            None => format!("{} `{text}`", terminal.text),
+        },
+        _ if text.ends_with("\\n") => literal("\n"),
         _ => format!("`{text}`"),
     }
 }
@@ -26,11 +32,16 @@ pub fn expected(grammar: &Grammar, flat: &Flat, automaton: &Automaton, from: &[S
     from.iter().for_each(|&state| automaton.expect(flat, state, &mut next, &mut awaited));
     drop_mistakes(flat, &mut next, &awaited);
     awaited.retain(|&symbol| !flat.is_terminal(symbol));
-    let mut symbols = summarise(flat, &mut next, &awaited);
+    let mut symbols = summarise(grammar, flat, &mut next, &awaited);
     let mut terminals: Vec<Sym> = next.ones().collect();
     terminals.sort_by_key(|&terminal| (terminal == flat.end, !ends_something(flat, terminal)));
     symbols.extend(terminals);
-    let mut names: Vec<String> = symbols.iter().map(|&symbol| name(grammar, symbol)).collect();
+    let mut names: Vec<String> = Vec::new();
+    for name in symbols.iter().map(|&symbol| name(grammar, symbol)) {
+        if !names.contains(&name) {
+            names.push(name);
+        }
+    }
     if names.len() > MOST {
         let others = names.len() - (MOST - 1);
         names.truncate(MOST - 1);
@@ -65,7 +76,7 @@ fn drop_mistakes(flat: &Flat, next: &mut Terminals, awaited: &[Sym]) {
 }
 
 /// Takes out each large set of terminals that the name of a nonterminal can stand for.
-fn summarise(flat: &Flat, next: &mut Terminals, awaited: &[Sym]) -> Vec<Sym> {
+fn summarise(grammar: &Grammar, flat: &Flat, next: &mut Terminals, awaited: &[Sym]) -> Vec<Sym> {
     let written = flat.nonterminal(0)..flat.nonterminal(flat.goals.len());
     let mut candidates = awaited.to_vec();
     let mut index = 0;
@@ -80,9 +91,15 @@ fn summarise(flat: &Flat, next: &mut Terminals, awaited: &[Sym]) -> Vec<Sym> {
         index += 1;
     }
     candidates.retain(|symbol| written.contains(symbol));
-    candidates.sort_by_key(|&symbol| std::cmp::Reverse(flat.first[symbol].count_ones(..)));
+    let is_described = |symbol: Sym| {
+        grammar.descriptions.contains_key(&grammar.nonterminals[symbol - written.start])
+    };
+    // Words that the definition chose say more than a nonterminal's name, or a few terminals.
+    candidates
+        .sort_by_key(|&symbol| (!is_described(symbol), Reverse(flat.first[symbol].count_ones(..))));
     candidates.retain(|&symbol| {
-        let covers = next.intersection_count(&flat.first[symbol]) > 3;
+        let least = if is_described(symbol) { 2 } else { 4 };
+        let covers = next.intersection_count(&flat.first[symbol]) >= least;
         covers.then(|| next.difference_with(&flat.first[symbol])).is_some()
     });
     candidates
@@ -101,12 +118,15 @@ fn ends_something(flat: &Flat, terminal: Sym) -> bool {
 
 fn name(grammar: &Grammar, symbol: Sym) -> String {
     match grammar.terminals.get(symbol) {
-        Some(terminal) if terminal.text == "\n" => "the end of the line".to_string(),
-        Some(terminal) if terminal.is_literal => format!("`{}`", terminal.text),
+        Some(terminal) if terminal.is_literal => described(grammar, &literal(&terminal.text)),
         Some(terminal) => described(grammar, &terminal.text),
         None if symbol == grammar.terminals.len() => "the end of the text".to_string(),
         None => described(grammar, &grammar.nonterminals[symbol - grammar.terminals.len() - 2]),
     }
+}
+
+fn literal(text: &str) -> String {
+    if text == "\n" { "the end of the line".to_string() } else { format!("`{text}`") }
 }
 
 fn described(grammar: &Grammar, symbol: &str) -> String {

@@ -29,7 +29,8 @@ pub struct Grammar {
     pub modes: Vec<Mode>,
     /// `tokens through f`.
     pub filter: Option<MacroId>,
-    /// What messages call a nonterminal or a class of tokens, by its name.
+    /// What messages call a nonterminal or a class of tokens, by its name; or a literal, by its
+    /// spelling in backquotes.
     pub descriptions: BTreeMap<String, String>,
 }
 
@@ -108,6 +109,15 @@ pub struct TokenRule {
     pub mode_changes: Vec<ModeChange>,
     /// Where the definition has it.
     pub span: Span,
+}
+
+impl TokenRule {
+    /// Whether it wins over a literal, and over a plain rule, that matches as much.
+    pub fn is_special(&self) -> bool {
+        let is_plain =
+            self.before.is_empty() && self.after.is_empty() && self.mode_changes.is_empty();
+        !is_plain || matches!(self.yields, Yields::Computed(_))
+    }
 }
 
 /// What a token rule gives. The macro-operations here take the token's text as their one argument.

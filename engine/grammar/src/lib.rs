@@ -10,6 +10,7 @@ mod characters;
 pub mod expected;
 pub mod flat;
 pub mod grammar;
+pub mod inclusion;
 pub mod lexer;
 pub mod outline;
 pub mod pattern;

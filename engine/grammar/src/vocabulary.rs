@@ -1,7 +1,7 @@
 //! Which token rule or literal reads the text at a given point.
 
 use super::pattern::{TokenRegex, first_byte};
-use crate::grammar::{Grammar, ModeId, TerminalId, TokenRule, Yields};
+use crate::grammar::{Grammar, ModeId, TerminalId, TokenRule};
 use coppice_base::source::Span;
 use rustc_hash::FxHashMap;
 use std::cell::OnceCell;
@@ -64,11 +64,6 @@ impl TokenFault {
         let message = format!("{} has a faulty regular expression: {why}", rule.name);
         TokenFault { message, span: rule.span }
     }
-}
-
-fn is_special(rule: &TokenRule) -> bool {
-    let is_plain = rule.before.is_empty() && rule.after.is_empty() && rule.mode_changes.is_empty();
-    !is_plain || matches!(rule.yields, Yields::Computed(_))
 }
 
 impl Vocabulary {
@@ -143,7 +138,7 @@ impl Vocabulary {
         let before = rule.before.iter().map(|context| parse(&context.what));
         let text = parse(&rule.regex)?;
         let before = before.collect::<Result<_, _>>()?;
-        let patterns = RuleRegexes { rule: index, is_special: is_special(rule), text, before };
+        let patterns = RuleRegexes { rule: index, is_special: rule.is_special(), text, before };
         Ok(self.rules[index].get_or_init(|| patterns))
     }
 

@@ -4,9 +4,11 @@
 
 mod check;
 mod folder;
+mod infer;
 pub mod model;
 mod notation;
 
 pub use check::check;
 pub use folder::{FindBase, Folder};
+pub use infer::Inference;
 pub use notation::{ast, load, load_leniently, notation_of, read_production};

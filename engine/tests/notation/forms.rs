@@ -99,7 +99,15 @@ loud/value  loud(n) EXEC                        => VAL n   do write("{n} ")
 fn require_binds_or_stops() {
     let chapter = r#"head_of(xs) = x   require xs is [x, ..] else ERROR "{xs} is empty""#;
     assert_eq!(value(chapter, "head_of([7, 8])"), "7");
+    let nested = r#"f(t) = [a, b]   require t[0] is [[a], b] and a < b else ERROR "no""#;
+    assert_eq!(value(nested, "f([[[1], 2]])"), "[1, 2]");
+    assert!(value(nested, "f([[[3], 2]])").starts_with("error: no"));
     assert!(value(chapter, "head_of([])").starts_with("error: [] is empty"));
+}
+
+#[test]
+fn an_underscore_before_a_domain_binds_nothing() {
+    assert_eq!(value("both(_: Int, _: Int) = true", "both(1, 2)"), "true");
 }
 
 #[test]

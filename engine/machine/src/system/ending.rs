@@ -23,7 +23,7 @@ pub fn without_stop(state: &mut State, system: SystemId) -> Outcome<()> {
 /// The warning for a system that has no control word left, unless it is meant to end so.
 fn silent_end(state: &State, system: SystemId) -> Option<Diagnostic> {
     let model = state.model;
-    if !has_stop(model, system) || system == SEMANTICS && state.at_prompt {
+    if !model.has_stop(system) || system == SEMANTICS && state.at_prompt {
         return None;
     }
     let last_step = state.last_step.map(|(rule, place)| (&model.rules[rule], place));
@@ -47,16 +47,6 @@ fn silent_end(state: &State, system: SystemId) -> Option<Diagnostic> {
         None => warning.note("no control word is left", None),
     }
     Some(warning)
-}
-
-fn has_stop(model: &Model, system: SystemId) -> bool {
-    let succeeds_with_stop = |&rule: &usize| {
-        model.rules[rule].production().is_some_and(|production| production.success == Next::Stop)
-    };
-    let mut blocks = model.blocks.iter().filter(|block| block.system == system);
-    blocks.any(|block| {
-        block.failure == Some(Next::Stop) || block.productions.iter().any(succeeds_with_stop)
-    })
 }
 
 fn system_of(model: &Model, rule: &Rule) -> Option<SystemId> {

@@ -1,18 +1,55 @@
-//! A misspelt leaf word on a left side, which the notation reads as a parameter that matches anything.
+//! Misspellings that the notation can read: a leaf word as a parameter, and a function as a word.
 
-use crate::model::{ExprKind, Model, Param, Piece, Rule};
+use crate::model::{Basic, Constant, Expr, ExprKind, Head, Model, Param, Piece, Rule};
 use coppice_base::failure::Diagnostic;
+use coppice_forest::word::Word;
+use rustc_hash::FxHashSet;
 
 /// Shorter names are often near one another by chance.
 const SHORTEST: usize = 4;
 
 pub fn check(model: &Model) -> Vec<Diagnostic> {
-    let own = model.rules.iter().filter(|rule| super::is_own(model, rule.span));
-    own.flat_map(|rule| (0..rule.params.len()).filter_map(move |param| warning(model, rule, param)))
-        .collect()
+    let matched = matched_words(model);
+    let mut found = Vec::new();
+    for rule in model.rules.iter().filter(|rule| super::is_own(model, rule.span)) {
+        found.extend((0..rule.params.len()).filter_map(|param| misspelt_leaf(model, rule, param)));
+        found.extend(rule.exprs().filter_map(|expr| misspelt_function(model, expr, &matched)));
+    }
+    found
 }
 
-fn warning(model: &Model, rule: &Rule, param: Param) -> Option<Diagnostic> {
+/// The words that some pattern asks for.
+fn matched_words(model: &Model) -> FxHashSet<Word> {
+    let mut words = FxHashSet::default();
+    for pattern in model.rules.iter().flat_map(Rule::patterns) {
+        words.extend(pattern.domain.iter().flat_map(|domain| &domain.words));
+        if let Some(Head::Word(word)) = pattern.head() {
+            words.insert(word);
+        }
+    }
+    words
+}
+
+/// In a syntax rule or a token, what is no function is a word, and needs no declaration.
+fn misspelt_function(model: &Model, expr: &Expr, matched: &FxHashSet<Word>) -> Option<Diagnostic> {
+    let ExprKind::Build { word: head, parts, placed: true, .. } = &expr.kind else { return None };
+    let ExprKind::Const(Constant::Word(word)) = head.kind else { return None };
+    let name = model.words.text(word);
+    let is_declared = model.signatures.iter().any(|signature| signature.word == name);
+    if is_declared || matched.contains(&word) || !model.text(head.span).starts_with(name) {
+        return None;
+    }
+    let basics = Basic::NAMED.iter().filter(|basic| (basic.2..=basic.3).contains(&parts.len()));
+    let operations = model.macros.iter().filter(|operation| operation.arity == parts.len());
+    let mut functions = basics.map(|basic| basic.0).chain(operations.map(|o| o.name.as_str()));
+    let function = functions.find(|function| strsim::damerau_levenshtein(name, function) == 1)?;
+    let message = format!(
+        "`{name}` is no function, so this builds a tree that no pattern asks for; did you mean `{function}`?"
+    );
+    Some(Diagnostic::warning(message, model.locate(head.span)))
+}
+
+fn misspelt_leaf(model: &Model, rule: &Rule, param: Param) -> Option<Diagnostic> {
     let name = &rule.params[param];
     let is_near =
         |word: &&String| word.len() >= SHORTEST && strsim::damerau_levenshtein(name, word) == 1;

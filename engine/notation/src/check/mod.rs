@@ -1,16 +1,17 @@
 //! Faults that do not stop a definition from loading.
 //!
-//! Each error is certain. Only the definition's own files are judged: a dialect is free to leave
+//! Each error is certain, and a warning is likely. Only the definition's own files are judged: a dialect is free to leave
 //! parts of its base unused.
 
 mod hidden;
+mod inferred;
 mod labels;
 mod misspelt;
 mod syntax;
 mod unwritten;
 
-use crate::model::{Model, Rule};
-use coppice_base::failure::Diagnostic;
+use crate::model::{Model, Rule, overlap};
+use coppice_base::failure::{Diagnostic, Severity};
 use coppice_base::source::Span;
 use rustc_hash::FxHashSet;
 
@@ -21,15 +22,19 @@ type Excused<'m> = FxHashSet<&'m str>;
 /// `faults` are those that loading found.
 pub fn check(model: &Model, faults: &[Diagnostic]) -> Vec<Diagnostic> {
     let excused = excused(model, faults);
-    let (syntax, hidden) = (syntax::check(model), hidden::check(model));
-    [
-        syntax,
-        hidden,
+    let mut found = [
+        syntax::check(model),
+        hidden::check(model),
         misspelt::check(model),
         unwritten::check(model, &excused),
         labels::check(model, &excused),
     ]
-    .concat()
+    .concat();
+    // Inference would only repeat an error in other words, or find what follows from it.
+    if faults.is_empty() && found.iter().all(|fault| fault.severity != Severity::Error) {
+        found.extend(inferred::check(model));
+    }
+    found
 }
 
 fn excused<'m>(model: &'m Model, faults: &[Diagnostic]) -> Excused<'m> {
@@ -53,9 +58,7 @@ fn is_own(model: &Model, span: Span) -> bool {
 
 /// The rules that compete with each other, in their order: each block's, and each operation's.
 fn groups(model: &Model) -> impl Iterator<Item = Vec<&Rule>> {
-    let blocks = model.blocks.iter().map(|block| &block.productions);
-    let groups = blocks.chain(model.macros.iter().map(|operation| &operation.equations));
-    groups.map(|rules| rules.iter().map(|&rule| &model.rules[rule]).collect())
+    overlap::groups(model).map(|rules| rules.iter().map(|&rule| &model.rules[rule]).collect())
 }
 
 fn never_fires(model: &Model, rule: &Rule, why: &str, span: Span) -> Diagnostic {

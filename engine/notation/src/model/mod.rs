@@ -3,6 +3,7 @@
 mod basic;
 mod constant;
 mod domain;
+pub(crate) mod overlap;
 mod rule;
 mod walk;
 
@@ -188,6 +189,17 @@ pub struct Repl {
 }
 
 impl Model {
+    /// Whether a right side or a field of the system says `STOP`.
+    pub fn has_stop(&self, system: SystemId) -> bool {
+        let succeeds_with_stop = |&rule: &usize| {
+            self.rules[rule].production().is_some_and(|production| production.success == Next::Stop)
+        };
+        let mut blocks = self.blocks.iter().filter(|block| block.system == system);
+        blocks.any(|block| {
+            block.failure == Some(Next::Stop) || block.productions.iter().any(succeeds_with_stop)
+        })
+    }
+
     pub fn locate(&self, span: Span) -> Option<Location> {
         self.files.get(span.file as usize).map(|file| file.locate(span.range()))
     }

@@ -2,6 +2,7 @@
 
 use super::{
     Clause, Condition, Edit, Expr, ExprKind, Head, Item, Param, Part, Pattern, Right, Rule, Shape,
+    Site,
 };
 use coppice_forest::Landmark;
 use coppice_forest::word::Word;
@@ -97,6 +98,45 @@ impl Pattern {
         items.iter().filter_map(|item| if let Item::Run(_, name) = *item { name } else { None })
     }
 
+    fn is_unconditional(&self) -> bool {
+        self.with | self.without == 0 && self.control.is_none()
+    }
+
+    /// Whether it asks nothing of the children, or of a pointer's target, but that they be there.
+    pub(crate) fn has_free_children(&self) -> bool {
+        let is_free = |child: &Pattern| {
+            matches!(child.shape, Shape::Any) && child.domain.is_none() && child.is_unconditional()
+        };
+        match &self.shape {
+            Shape::Any => true,
+            Shape::Pointer(target) => is_free(target),
+            Shape::Sequence(_, items) => items.iter().filter_map(Item::single).all(is_free),
+            Shape::Literal(_) | Shape::Positions(..) => false,
+        }
+    }
+
+    /// Whether it asks only for a word, a domain or a number of children.
+    pub(crate) fn asks_only_of_root(&self) -> bool {
+        self.is_unconditional() && self.has_free_children()
+    }
+
+    /// The parameters that stand for its word, its children and its runs, with any repeats.
+    pub(crate) fn inner_params(&self) -> Vec<Param> {
+        let mut params = Vec::new();
+        if let Some(Head::Param(word)) = self.head() {
+            params.push(word);
+        }
+        match &self.shape {
+            Shape::Pointer(target) => params.extend(&target.names),
+            Shape::Sequence(_, items) => items.iter().for_each(|item| match item {
+                Item::One(child) => params.extend(&child.names),
+                Item::Run(_, name) => params.extend(name),
+            }),
+            Shape::Any | Shape::Literal(_) | Shape::Positions(..) => {}
+        }
+        params
+    }
+
     /// Itself and the patterns of its children, pointers and payloads, in preorder.
     pub fn with_parts(&self) -> impl Iterator<Item = &Pattern> {
         let mut pending = vec![Piece::Pattern(self)];
@@ -127,6 +167,21 @@ impl Pattern {
             }
         }
         into.extend(self.payload.as_deref().map(Piece::Pattern));
+    }
+}
+
+impl Item {
+    /// The site of the child, or of the run.
+    pub fn site(&self) -> Site {
+        match self {
+            Item::One(pattern) => pattern.site,
+            Item::Run(site, _) => *site,
+        }
+    }
+
+    /// The pattern, unless it is a run.
+    pub fn single(&self) -> Option<&Pattern> {
+        if let Item::One(pattern) = self { Some(pattern) } else { None }
     }
 }
 
@@ -254,6 +309,14 @@ impl Rule {
             Right::Production(p) => p.edits.iter().for_each(|edit| edit.push_pieces(&mut roots)),
         }
         preorder(roots)
+    }
+
+    /// Every pattern in it, however deep.
+    pub fn patterns(&self) -> impl Iterator<Item = &Pattern> {
+        self.pieces().filter_map(|piece| match piece {
+            Piece::Pattern(pattern) => Some(pattern),
+            Piece::Expr(_) => None,
+        })
     }
 
     /// Every expression in it, however deep.

@@ -201,7 +201,8 @@ pub enum Item {
     },
     Export(Vec<Ident>),
     Context(Term),
-    Describe(Vec<(Ident, String)>),
+    /// Symbols, each with what messages call it.
+    Describe(Vec<(At<Symbol>, String)>),
     Catch {
         trying: Ident,
         caught: Ident,

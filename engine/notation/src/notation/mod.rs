@@ -48,8 +48,9 @@ fn unread_names(faults: &[ast::Fault], model: &Model) -> Vec<String> {
         let text = model.text(Span { start: 0, end: fault.span.start, ..fault.span });
         text.rsplit_once('\n').map_or(text, |(_, line)| line)
     };
-    let words = faults.iter().flat_map(|fault| {
-        let words = before(fault).split(|c: char| !c.is_alphanumeric() && c != '_');
+    let is_named = |line: &&str| line.split_whitespace().next().is_some_and(|w| w.contains('/'));
+    let words = faults.iter().map(before).filter(|line| !is_named(line)).flat_map(|line| {
+        let words = line.split(|c: char| !c.is_alphanumeric() && c != '_');
         words.filter(|word| !word.is_empty()).take(2)
     });
     words.map(|word| format!("`{word}`")).collect()

@@ -1,130 +1,160 @@
 //! The terms within terms, clauses and rules.
 
 use super::ast::{Arg, At, Becomes, Body, Callee, Clause, Field, Form, Term};
+use coppice_base::source::Span;
 
-/// Defines the parts of each form once for reading and once for changing.
+/// Defines `$each`, which visits the terms directly within something, to read them or to change them.
 macro_rules! parts {
-    ($name:ident, $iter:ident $(, $mutable:tt)?) => {
+    ($each:ident, $iter:ident $(, $mutable:tt)?) => {
         impl Term {
-            pub(crate) fn $name(&$($mutable)? self) -> Vec<&$($mutable)? Term> {
+            fn $each<'t>(&'t $($mutable)? self, visit: &mut dyn FnMut(&'t $($mutable)? Term)) {
                 match &$($mutable)? self.it {
                     Form::Wild
                     | Form::Omitted(_)
                     | Form::Ident(_)
                     | Form::Quoted(_)
                     | Form::Number(_)
-                    | Form::Text(_) => Vec::new(),
+                    | Form::Text(_) => {}
                     Form::Interpolated(terms) | Form::Either(terms) | Form::Operator(_, terms) => {
-                        terms.$iter().collect()
+                        terms.$iter().for_each(visit);
                     }
-                    Form::Apply(_, arguments) => arguments.$iter().flat_map(Arg::$name).collect(),
+                    Form::Apply(_, arguments) => arguments.$iter().for_each(|a| a.$each(visit)),
                     Form::Named(_, a)
                     | Form::Pointer(a)
                     | Form::Pivot(a)
                     | Form::Not(a)
-                    | Form::Field(a, _) => vec![a],
-                    Form::Labelled(a, labels) => {
-                        [&$($mutable)? **a].into_iter().chain(labels.payload.$iter()).collect()
+                    | Form::Field(a, _)
+                    | Form::Error(a, None) => visit(a),
+                    Form::And(a, b)
+                    | Form::Or(a, b)
+                    | Form::Is(a, b)
+                    | Form::Placed(a, b)
+                    | Form::Error(a, Some(b)) => {
+                        visit(a);
+                        visit(b);
                     }
-                    Form::And(a, b) | Form::Or(a, b) | Form::Is(a, b) | Form::Placed(a, b) => {
-                        vec![a, b]
+                    Form::Labelled(tree, labels) => {
+                        visit(tree);
+                        labels.payload.$iter().for_each(visit);
                     }
-                    Form::If(parts) => parts.$iter().collect(),
-                    Form::Error(message, None) => vec![message],
-                    Form::Error(message, Some(place)) => vec![message, place],
+                    Form::If(parts) => parts.$iter().for_each(visit),
                     Form::Record(_, fields) => {
-                        fields.$iter().map(|(Field::One(_, term) | Field::Rest(term))| term).collect()
+                        for Field::One(_, term) | Field::Rest(term) in fields {
+                            visit(term);
+                        }
                     }
                     Form::Update(_, old, changed) => {
-                        let values = changed.$iter().map(|(_, value)| value);
-                        [&$($mutable)? **old].into_iter().chain(values).collect()
+                        visit(old);
+                        changed.$iter().for_each(|(_, value)| visit(value));
                     }
                     Form::Fold(fold) => {
-                        let mut parts = vec![&$($mutable)? fold.start];
-                        parts.extend(fold.clauses.$iter().flat_map(Clause::$name));
-                        parts.push(&$($mutable)? fold.step);
-                        parts
+                        visit(&$($mutable)? fold.start);
+                        fold.clauses.$iter().for_each(|clause| clause.$each(visit));
+                        visit(&$($mutable)? fold.step);
                     }
                 }
             }
         }
 
         impl Arg {
-            pub(crate) fn $name(&$($mutable)? self) -> Vec<&$($mutable)? Term> {
+            fn $each<'t>(&'t $($mutable)? self, visit: &mut dyn FnMut(&'t $($mutable)? Term)) {
                 match self {
-                    Arg::One(term) | Arg::Run(term) => vec![term],
-                    Arg::Position(index, term) => vec![index, term],
+                    Arg::One(term) | Arg::Run(term) => visit(term),
+                    Arg::Position(index, term) => [index, term].into_iter().for_each(visit),
                     Arg::Each(term, clauses) => {
-                        clauses.$iter().flat_map(Clause::$name).chain([term]).collect()
+                        clauses.$iter().for_each(|clause| clause.$each(visit));
+                        visit(term);
                     }
                 }
             }
         }
 
         impl Clause {
-            pub(crate) fn $name(&$($mutable)? self) -> Vec<&$($mutable)? Term> {
+            fn $each<'t>(&'t $($mutable)? self, visit: &mut dyn FnMut(&'t $($mutable)? Term)) {
                 match self {
-                    Clause::If(term) | Clause::Do(term) => vec![term],
-                    Clause::Where(pattern, term) | Clause::For(pattern, term) => vec![pattern, term],
-                    Clause::Require(test, error) => vec![error, test],
-                    Clause::Success(_) => Vec::new(),
+                    Clause::If(term) | Clause::Do(term) => visit(term),
+                    Clause::Where(a, b) | Clause::For(a, b) | Clause::Require(a, b) => {
+                        visit(a);
+                        visit(b);
+                    }
+                    Clause::Success(_) => {}
                 }
             }
         }
 
         impl Body {
-            pub(crate) fn $name(&$($mutable)? self) -> Vec<&$($mutable)? Term> {
-                let mut terms = Vec::new();
+            pub(crate) fn $each<'t>(&'t $($mutable)? self, visit: &mut dyn FnMut(&'t $($mutable)? Term)) {
                 match self {
                     Body::Production(rule) => {
-                        terms.extend(rule.left.$iter().map(|(_, tree)| tree));
-                        terms.extend(rule.right.$iter().map(|(_, tree)| tree));
+                        rule.left.$iter().chain(rule.right.$iter()).for_each(|(_, tree)| visit(tree));
                         for change in rule.changes.$iter() {
                             match &$($mutable)? change.to {
-                                Becomes::Labelled(labels) => terms.extend(labels.payload.$iter()),
-                                Becomes::Replaced(tree) => terms.push(tree),
+                                Becomes::Labelled(labels) => labels.payload.$iter().for_each(&mut *visit),
+                                Becomes::Replaced(tree) => visit(tree),
                             }
                         }
-                        terms.extend(rule.clauses.$iter().flat_map(Clause::$name));
+                        rule.clauses.$iter().for_each(|clause| clause.$each(visit));
                     }
                     Body::Equation(rule) => {
-                        terms.extend(rule.arguments.$iter());
-                        terms.push(&$($mutable)? rule.value);
-                        terms.extend(rule.clauses.$iter().flat_map(Clause::$name));
+                        rule.arguments.$iter().for_each(&mut *visit);
+                        visit(&$($mutable)? rule.value);
+                        rule.clauses.$iter().for_each(|clause| clause.$each(visit));
                     }
                     Body::Syntax(rule) => {
                         if let Some((tree, clauses)) = &$($mutable)? rule.tree {
-                            terms.push(tree);
-                            terms.extend(clauses.$iter().flat_map(Clause::$name));
+                            visit(tree);
+                            clauses.$iter().for_each(|clause| clause.$each(visit));
                         }
                     }
-                    Body::Token(token) => {
-                        terms.extend(token.stands_for.$iter());
-                        terms.extend(token.value.$iter());
-                    }
-                    Body::Evaluate(shorthand) => terms.push(&$($mutable)? shorthand.pattern),
+                    Body::Token(token) => token.stands_for.$iter().chain(token.value.$iter()).for_each(visit),
+                    Body::Evaluate(shorthand) => visit(&$($mutable)? shorthand.pattern),
                     Body::Spell(..) => {}
                 }
-                terms
             }
         }
     };
 }
 
-parts!(terms, iter);
-parts!(terms_mut, iter_mut, mut);
+parts!(each_term, iter);
+parts!(each_term_mut, iter_mut, mut);
+
+impl Body {
+    /// Visits every term of the rule, however deep.
+    pub(crate) fn walk<'t>(&'t self, visit: &mut dyn FnMut(&'t Term)) {
+        self.each_term(&mut |term| term.walk(visit));
+    }
+}
+
+impl Arg {
+    /// The place of its first term.
+    pub(crate) fn span(&self) -> Span {
+        let (Arg::One(term) | Arg::Run(term) | Arg::Position(term, _) | Arg::Each(term, _)) = self;
+        term.span
+    }
+}
+
+impl Clause {
+    /// What it evaluates.
+    pub(crate) fn value(&self) -> Option<&Term> {
+        match self {
+            Clause::If(term) | Clause::Do(term) | Clause::Require(term, _) => Some(term),
+            Clause::Where(_, term) | Clause::For(_, term) => Some(term),
+            Clause::Success(_) => None,
+        }
+    }
+}
 
 impl Term {
     /// Visits the term and every term in it, outermost first.
     pub(crate) fn walk<'t>(&'t self, visit: &mut dyn FnMut(&'t Term)) {
         visit(self);
-        self.terms().into_iter().for_each(|term| term.walk(visit));
+        self.each_term(&mut |term| term.walk(visit));
     }
 
     /// The same, for a visitor that may change each before its parts are visited.
     pub(crate) fn walk_mut(&mut self, visit: &mut dyn FnMut(&mut Term)) {
         visit(self);
-        self.terms_mut().into_iter().for_each(|term| term.walk_mut(visit));
+        self.each_term_mut(&mut |term| term.walk_mut(visit));
     }
 
     /// Every identifier in it that could be a parameter.

@@ -66,15 +66,18 @@ fn uses(entry: &Entry, scope: &Scope) -> Uses {
     let mut uses = Uses::default();
     let mut bound: Vec<&str> = own_patterns(&entry.body).flat_map(Term::identifiers).collect();
     let mut read = Vec::new();
-    for term in entry.body.terms() {
-        read.extend(term.identifiers());
-        term.walk(&mut |term| {
-            bound.extend(bound_within(term));
-            if let Form::Apply(At { it: Callee::Ident(name), span }, arguments) = &term.it {
+    entry.body.walk(&mut |term| {
+        bound.extend(bound_within(term));
+        match &term.it {
+            Form::Apply(At { it: Callee::Ident(name), span }, arguments) => {
                 uses.calls.extend(scope.macro_named(name, arguments.len(), *span));
             }
-        });
-    }
+            Form::Ident(name) | Form::Apply(At { it: Callee::Param(name), .. }, _) => {
+                read.push(name.as_str())
+            }
+            _ => {}
+        }
+    });
     let id = |name: &str| scope.context_parameter(name, entry.span);
     uses.bound = bound.into_iter().filter_map(id).collect();
     uses.read = read.into_iter().filter_map(id).collect();

@@ -11,9 +11,7 @@ use crate::model::Model;
 
 /// Spells out a rule's fields and changes.
 pub fn body(body: &mut Body, model: &Model, faults: &mut Vec<Fault>) {
-    for term in body.terms_mut() {
-        fields::expand(term, &model.signatures, faults);
-    }
+    body.each_term_mut(&mut |term| fields::expand(term, &model.signatures, faults));
     if let Body::Production(production) = body {
         changes::expand(production, faults);
     }

@@ -98,21 +98,25 @@ impl Levels {
     /// Moves a rule to its level, and restricts the operands at its two ends.
     fn place(&self, rule: &mut Alternative) {
         let Level::Opened(opened) = rule.level.clone() else {
+            self.restrict(rule, 0, 0);
             rule.nonterminal.it = self.nonterminal(0);
             return;
         };
         let level = self.opened.partition_point(|other| other.span <= opened.span);
         let last = rule.symbols.len().saturating_sub(1);
         for (end, side) in [(0, Associativity::Left), (last, Associativity::Right)] {
-            if !rule.symbols.get(end).is_some_and(|(_, symbol)| is_own(rule, &symbol.it)) {
-                continue;
-            }
-            let operand = if opened.it == side { level } else { level - 1 };
-            let (parameter, symbol) = &mut rule.symbols[end];
-            parameter.get_or_insert(At { span: symbol.span, it: self.name.clone() });
-            symbol.it = Symbol::Named(self.nonterminal(operand));
+            self.restrict(rule, end, if opened.it == side { level } else { level - 1 });
         }
         rule.nonterminal.it = self.nonterminal(level);
+    }
+
+    /// If the symbol at a position is the nonterminal itself, has it read nothing looser than a level.
+    fn restrict(&self, rule: &mut Alternative, position: usize, level: usize) {
+        if rule.symbols.get(position).is_some_and(|(_, symbol)| is_own(rule, &symbol.it)) {
+            let (parameter, symbol) = &mut rule.symbols[position];
+            parameter.get_or_insert(At { span: symbol.span, it: self.name.clone() });
+            symbol.it = Symbol::Named(self.nonterminal(level));
+        }
     }
 
     /// The rule by which a level reads whatever the next tighter one does.

@@ -4,7 +4,7 @@ use super::cursor::{Cursor, Read};
 use super::scan::Kind;
 use super::term::is_capitals;
 use crate::model::Fields;
-use crate::notation::ast::{At, Evaluation, Form, Ident, Item, Stance, Term};
+use crate::notation::ast::{At, Evaluation, Form, Ident, Item, Stance, Symbol, Term};
 use coppice_base::failure::nearest;
 
 const KEYWORDS: &str = "notation definition extends extension start word mark control passive \
@@ -41,7 +41,9 @@ impl Cursor<'_> {
             "remove" => Item::Remove(self.all(Self::ident)?),
             "export" => Item::Export(self.all(Self::ident)?),
             "context" => Item::Context(self.pattern()?),
-            "describe" => Item::Describe(self.all(|this| Ok((this.ident()?, this.plain_text()?)))?),
+            "describe" => {
+                Item::Describe(self.all(Self::descriptions)?.into_iter().flatten().collect())
+            }
             "catch" => Item::Catch { trying: self.ident()?, caught: self.ident()? },
             "mode" => self.mode()?,
             "tokens" => self.expect("through").and_then(|()| self.ident()).map(Item::Filter)?,
@@ -140,6 +142,20 @@ impl Cursor<'_> {
             kept: self.ident()?,
             done: self.word().filter(|_| self.notation >= 2).map(|_| self.ident()).transpose()?,
         }))
+    }
+
+    /// `Name "a name"`, or `("+" "-") "an operator"`
+    fn descriptions(&mut self) -> Read<Vec<(At<Symbol>, String)>> {
+        let mut symbols = Vec::new();
+        if self.eat("(") {
+            while !self.eat(")") {
+                symbols.push(self.simple_symbol()?);
+            }
+        } else {
+            symbols.push(self.simple_symbol()?);
+        }
+        let description = self.plain_text()?;
+        Ok(symbols.into_iter().map(|symbol| (symbol, description.clone())).collect())
     }
 
     fn mode(&mut self) -> Read<Item> {

@@ -122,7 +122,7 @@ impl Cursor<'_> {
         Ok(self.since(start, symbol))
     }
 
-    fn simple_symbol(&mut self) -> Read<At<Symbol>> {
+    pub fn simple_symbol(&mut self) -> Read<At<Symbol>> {
         let span = self.span();
         let it = match self.peek() {
             Some(Kind::Ident(_)) => Symbol::Named(self.ident()?.it),

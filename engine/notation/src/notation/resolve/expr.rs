@@ -68,7 +68,7 @@ impl<'t> Resolver<'_, 't> {
         }
     }
 
-    fn link_to(&self, value: &Expr, link: fn(Site) -> Link) -> Link {
+    pub fn link_to(&self, value: &Expr, link: fn(Site) -> Link) -> Link {
         let ExprKind::Param(param) = value.kind else { return Link::None };
         self.site_of(param).filter(|site| !self.left.runs.contains(site)).map_or(Link::None, link)
     }
@@ -318,7 +318,7 @@ impl<'t> Resolver<'_, 't> {
     }
 
     fn argument(&mut self, argument: &'t Arg) -> Expr {
-        let span = argument.terms()[0].span;
+        let span = argument.span();
         match argument {
             Arg::One(term) => return self.expr(term),
             Arg::Each(..) => {}

@@ -205,9 +205,18 @@ impl Lowering<'_> {
         }
     }
 
-    fn describe(&mut self, name: &Ident, description: &str) {
-        self.named_symbol(&name.it, name.span);
-        self.model.grammar.descriptions.insert(name.it.clone(), description.to_string());
+    fn describe(&mut self, symbol: &At<ast::Symbol>, description: &str) {
+        let key = match &symbol.it {
+            ast::Symbol::Named(name) => {
+                self.named_symbol(name, symbol.span);
+                name.clone()
+            }
+            ast::Symbol::Literal(text) if self.find_terminal(text, true).is_some() => {
+                format!("`{text}`")
+            }
+            _ => return self.fault(symbol.span, "no syntax rule has this literal".into()),
+        };
+        self.model.grammar.descriptions.insert(key, description.to_string());
     }
 
     /// Messages call each level of precedence what they call its nonterminal.

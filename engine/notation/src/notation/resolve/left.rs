@@ -3,7 +3,9 @@
 use super::Resolver;
 use super::expr::{choice, constant};
 use crate::model::Constant;
-use crate::model::{Condition, Link, Next, Origin, Param, Pattern, Production, Right, Rule, Site};
+use crate::model::{
+    Condition, Expr, ExprKind, Link, Next, Origin, Param, Pattern, Production, Right, Rule, Site,
+};
 use crate::notation::ast::{self, Arg, Callee, Clause, Form, Join, Term};
 use crate::notation::merge::Entry;
 use crate::notation::scope;
@@ -67,16 +69,7 @@ impl<'t> Resolver<'_, 't> {
                     let (pattern, value) = self.binding(pattern, value, Link::Same);
                     conditions.push(Condition::Where(pattern, value));
                 }
-                Clause::Require(test, error) => {
-                    let error = self.expr(error);
-                    let passed = constant(test.span, Constant::bool(true));
-                    conditions.push(Condition::If(choice(
-                        test.span,
-                        self.condition(test),
-                        passed,
-                        error,
-                    )));
-                }
+                Clause::Require(test, error) => self.requirement(test, error, conditions),
                 Clause::Do(effect) => effects.push(effect),
                 Clause::For(..) | Clause::Success(_) => {}
             }
@@ -86,11 +79,46 @@ impl<'t> Resolver<'_, 't> {
         self.effects = effects.into_iter().map(|effect| self.expr(effect)).collect();
     }
 
+    /// `require test else error`. What an `is` binds is matched again, as a `where` would be.
+    fn requirement(&mut self, test: &'t Term, error: &'t Term, conditions: &mut Vec<Condition>) {
+        if let Form::And(first, second) = &test.it {
+            self.requirement(first, error, conditions);
+            return self.requirement(second, error, conditions);
+        }
+        let span = test.span;
+        let error = self.expr(error);
+        let or_error =
+            |test| Condition::If(choice(span, test, constant(span, Constant::bool(true)), error));
+        let Form::Is(value, pattern) = &test.it else {
+            return conditions.push(or_error(self.expr(test)));
+        };
+        let param = self.named_value(value, conditions);
+        let value = || Expr { span, kind: ExprKind::Param(param) };
+        let bound = self.bound.len();
+        let probe = self.pattern(pattern, Link::None);
+        self.bound.truncate(bound);
+        conditions.push(or_error(Expr { span, kind: ExprKind::Is(value().into(), probe.into()) }));
+        let link = self.link_to(&value(), Link::Same);
+        conditions.push(Condition::Where(self.pattern(pattern, link), value()));
+    }
+
+    /// A parameter that stands for the value, bound by a `where` if it needs one.
+    fn named_value(&mut self, term: &'t Term, conditions: &mut Vec<Condition>) -> Param {
+        let value = self.expr(term);
+        if let ExprKind::Param(param) = value.kind {
+            return param;
+        }
+        let name = self.temporary();
+        let pattern = Pattern { names: vec![name], ..self.anything(term.span, Link::None) };
+        conditions.push(Condition::Where(pattern, value));
+        name
+    }
+
     /// Resolves the trees and waiting parts that need nothing from the clauses still to come.
     fn ready_parts(&mut self, clauses: &'t [Clause], conditions: &mut Vec<Condition>) {
         let to_come: Vec<&str> = clauses.iter().flat_map(bound_by).collect();
         let used: Vec<&str> =
-            clauses.first().and_then(|c| c.terms().pop()).map_or(Vec::new(), Term::identifiers);
+            clauses.first().and_then(Clause::value).map_or(Vec::new(), Term::identifiers);
         let now: Vec<&str> = clauses.first().map_or(Vec::new(), bound_by);
         loop {
             let unbound = |name: &&str| self.lookup(name).is_none();

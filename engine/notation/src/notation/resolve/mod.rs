@@ -179,8 +179,8 @@ impl Lowering<'_> {
         if !self.faults.is_empty() || self.model.macros.iter().all(|m| !m.equations.is_empty()) {
             return;
         }
-        for term in entries.iter().flat_map(|entry| entry.body.terms()) {
-            term.walk(&mut |term| {
+        for entry in entries {
+            entry.body.walk(&mut |term| {
                 if let ast::Form::Apply(At { it: ast::Callee::Ident(name), span }, arguments) =
                     &term.it
                     && let Some(operation) = self.scope.macro_named(name, arguments.len(), *span)

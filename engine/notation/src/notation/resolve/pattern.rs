@@ -4,7 +4,7 @@ use super::Resolver;
 use super::expr::number;
 use crate::model::Constant;
 use crate::model::{Head, Item, Link, Pattern, Shape, Site};
-use crate::notation::ast::{Arg, At, Callee, Form, Term};
+use crate::notation::ast::{Arg, At, Callee, Form, Ident, Term};
 use crate::notation::scope::{Meaning, suggest};
 use coppice_base::source::Span;
 use coppice_forest::word::Word;
@@ -41,7 +41,9 @@ impl<'t> Resolver<'_, 't> {
                 self.left.anchor = pattern.control.map(|control| (pattern.site, control));
             }
         }
-        for name in peeled.names {
+        // In notation 1, `_:` names a parameter like any other.
+        let binds = |name: &&Ident| name.it != "_" || self.scope.notation(name.span) < 2;
+        for name in peeled.names.into_iter().filter(binds).collect::<Vec<_>>() {
             if self.scope.is_leaf(&name.it, name.span) {
                 self.fault(name.span, format!("`{}` is a word, so it cannot name a tree", name.it));
             }
@@ -158,10 +160,9 @@ impl<'t> Resolver<'_, 't> {
                     Arg::Position(at, child) => {
                         children.push((self.expr(at), self.pattern(child, link)))
                     }
-                    other => self.fault(
-                        other.terms()[0].span,
-                        "beside `[i]:`, every child needs its position",
-                    ),
+                    other => {
+                        self.fault(other.span(), "beside `[i]:`, every child needs its position")
+                    }
                 }
             }
             return Shape::Positions(head, children);

@@ -3,7 +3,7 @@
 use super::Resolver;
 use super::built::wrap;
 use super::expr::constant;
-use super::right::{Change, children, site_of};
+use super::right::{Change, children};
 use crate::model::Constant;
 use crate::model::{Edit, Expr, ExprKind, Item, Link, Param, Pattern, Site};
 use crate::notation::ast::{Arg, Form, Ident, Term};
@@ -50,7 +50,7 @@ impl<'t> Resolver<'_, 't> {
             }
             Change::Rebuild { dropped, parts, .. } => {
                 for item in *dropped {
-                    self.plan().discarded.push(site_of(item));
+                    self.plan().discarded.push(item.site());
                     if let Item::One(child) = item {
                         self.discard(child);
                     }

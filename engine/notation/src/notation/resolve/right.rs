@@ -21,13 +21,6 @@ struct Sides<'p, 't> {
     changes: Vec<Change<'p, 't>>,
 }
 
-pub fn site_of(item: &Item) -> Site {
-    match item {
-        Item::One(pattern) => pattern.site,
-        Item::Run(site, _) => *site,
-    }
-}
-
 pub fn children(pattern: &Pattern) -> Vec<&Pattern> {
     match &pattern.shape {
         Shape::Sequence(_, items) => items
@@ -236,7 +229,7 @@ impl<'t> Resolver<'_, 't> {
             }
             kept += 1;
         }
-        let keep = items[..kept].last().map(site_of);
+        let keep = items[..kept].last().map(Item::site);
         sides.changes.push(Change::Rebuild {
             site: left.site,
             keep,

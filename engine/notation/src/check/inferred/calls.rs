@@ -1,0 +1,83 @@
+//! Calls that no equation covers.
+
+use super::{Certainty, Findings, odd_one_out};
+use crate::infer::Inference;
+use crate::infer::facts::Call;
+use crate::infer::sort::{FALSE, KindId, Sort, TRUE};
+use crate::model::{ExprKind, Head, Piece};
+
+pub fn check(inference: &mut Inference, findings: &mut Findings) {
+    let calls = std::mem::take(&mut inference.facts.calls);
+    for call in calls.iter().filter(|call| !call.operands.is_empty()) {
+        let accepted = inference.accepted(call.operation, &call.arguments);
+        let operation = &inference.model.macros[call.operation];
+        let Some(&first) = operation.equations.first() else { continue };
+        let first = inference.model.rules[first].span;
+        let note = Some((first, format!("the equations of {} start here", operation.name)));
+        if accepted.iter().any(Sort::is_empty) {
+            let message = format!(
+                "no equation matches any call made here, such as {}",
+                example(inference, call, None)
+            );
+            findings.add(Certainty::Certain, call.span, message, note);
+        } else if inference.is_standard(first) {
+            if !call.returns {
+                let message = format!(
+                    "every call made here fails, such as {}",
+                    example(inference, call, None)
+                );
+                findings.add(Certainty::Certain, call.span, message, None);
+            }
+        } else if let Some(gap) = forgotten_case(inference, call, &accepted) {
+            let message = format!(
+                "no equation matches {}, which this may call",
+                example(inference, call, Some(gap))
+            );
+            findings.add(Certainty::Likely, call.span, message, note);
+        }
+    }
+    inference.facts.calls = calls;
+}
+
+/// An argument's position, and a kind that can come there and that no equation takes.
+fn forgotten_case(
+    inference: &Inference,
+    call: &Call,
+    accepted: &[Sort],
+) -> Option<(usize, KindId)> {
+    call.arguments.iter().zip(accepted).enumerate().find_map(|(position, (given, accepted))| {
+        let declared = || {
+            given
+                .kinds()
+                .find(|&kind| !accepted.has(kind) && is_listed(inference, call, position, kind))
+        };
+        // Truth values turn up in most lists, so one alone tells little.
+        let is_telling = |&kind: &KindId| {
+            ![TRUE, FALSE].contains(&kind) || accepted.has(TRUE) || accepted.has(FALSE)
+        };
+        Some((
+            position,
+            odd_one_out(inference, given, accepted).filter(is_telling).or_else(declared)?,
+        ))
+    })
+}
+
+/// Whether the argument is the word of a node, and the pattern that binds it lists this one.
+fn is_listed(inference: &Inference, call: &Call, position: usize, kind: KindId) -> bool {
+    let ExprKind::Param(param) = call.operands[position].kind else { return false };
+    inference.model.rules[call.rule].pieces().any(|piece| match piece {
+        Piece::Pattern(pattern) if matches!(pattern.head(), Some(Head::Param(own)) if own == param) => {
+            pattern.domain.as_ref().is_some_and(|d| d.kinds == 0 && inference.heap.label(kind).is_in(d))
+        }
+        _ => false,
+    })
+}
+
+fn example(inference: &Inference, call: &Call, gap: Option<(usize, KindId)>) -> String {
+    let argument = |(position, sort): (usize, &Sort)| match gap {
+        Some((at, kind)) if at == position => inference.example(kind),
+        _ => inference.example_of(sort),
+    };
+    let arguments: Vec<String> = call.arguments.iter().enumerate().map(argument).collect();
+    format!("{}({})", inference.model.macros[call.operation].name, arguments.join(", "))
+}

@@ -1,0 +1,112 @@
+//! Patterns that nothing can match, and rules that can never fire.
+
+use super::{Certainty, Findings};
+use crate::infer::Inference;
+use crate::infer::facts::{Miss, MissCause};
+use crate::infer::heap::Cell;
+use crate::infer::row::may_fit;
+use crate::infer::sort::Label;
+use crate::model::{ExprKind, Head, MacroId, Model, Pattern, Right, Rule, Shape};
+use rustc_hash::FxHashSet;
+
+pub fn wrong_numbers_of_children(inference: &mut Inference, findings: &mut Findings) {
+    let tried: FxHashSet<_> = inference.facts.attempts.iter().map(|attempt| attempt.rule).collect();
+    let rules = inference.model.rules.iter().enumerate();
+    for (_, rule) in rules.filter(|(id, rule)| tried.contains(id) && !rule.implied) {
+        for pattern in rule.patterns() {
+            wrong_number(inference, pattern, findings);
+        }
+    }
+}
+
+fn wrong_number(inference: &Inference, pattern: &Pattern, findings: &mut Findings) -> Option<()> {
+    let Shape::Sequence(Head::Word(word), items) = &pattern.shape else { return None };
+    let model = inference.model;
+    let kinds = inference.heap.find(Cell::Labelled(Label::Word(*word)))?;
+    let is_built_elsewhere = |rule: &Rule| {
+        rule.exprs().any(|expr| match &expr.kind {
+            ExprKind::Tree(head, parts) | ExprKind::Build { word: head, parts, .. } => {
+                matches!(head.kind, ExprKind::Const(crate::model::Constant::Word(own)) if own == *word)
+                    && parts.len() == items.len()
+            }
+            _ => false,
+        })
+    };
+    let is_rebuilt = kinds.kinds().any(|kind| !inference.heap.kinds[kind].becomes.is_empty());
+    if kinds.kinds().any(|kind| may_fit(items, &inference.heap.kinds[kind]))
+        || items.is_empty()
+        || is_rebuilt
+        || model.rules.iter().any(is_built_elsewhere)
+    {
+        return None;
+    }
+    let kind = kinds.kinds().find(|&kind| !inference.heap.kinds[kind].fixed.is_empty())?;
+    let message = format!(
+        "nothing can match this: {} never has this number of children",
+        model.words.written(*word)
+    );
+    let note = format!("it is built here, as in {}", inference.example(kind));
+    findings.add(
+        Certainty::Certain,
+        pattern.span,
+        message,
+        Some((inference.heap.kinds[kind].origin, note)),
+    );
+    Some(())
+}
+
+pub fn dead_rules(inference: &mut Inference, findings: &mut Findings) {
+    let model = inference.model;
+    let excused = called_by_engine(model);
+    let mut dead: Vec<(&Rule, &Miss)> = Vec::new();
+    for attempt in &inference.facts.attempts {
+        let rule = &model.rules[attempt.rule];
+        let is_excused =
+            matches!(rule.right, Right::Equation { operation, .. } if excused.contains(&operation));
+        if let Some(miss) = attempt.miss.as_ref().filter(|_| !rule.implied && !is_excused) {
+            dead.push((rule, miss));
+        }
+    }
+    // A rule that gets no value at all mostly suffers from another that is dead.
+    dead.sort_by_key(|(_, miss)| miss.cause == MissCause::NoValue);
+    for (rule, miss) in dead {
+        let example = inference.example_of(&miss.given);
+        let why = match miss.cause {
+            MissCause::Shape => format!("only trees such as {example} come here"),
+            MissCause::Control(control) => {
+                format!(
+                    "no such tree as {example} ever bears {}",
+                    model.controls[control.index()].name
+                )
+            }
+            MissCause::Condition => "this condition is never true".to_string(),
+            MissCause::NoValue => "no tree ever comes here".to_string(),
+        };
+        findings.add(
+            Certainty::Certain,
+            miss.span,
+            format!("{} can never fire: {why}", rule.name),
+            None,
+        );
+    }
+}
+
+/// The macro-operations that hooks and figures reach. They may be given any tree.
+fn called_by_engine(model: &Model) -> FxHashSet<MacroId> {
+    let mut pending: Vec<MacroId> = model.figures.iter().map(|figure| figure.1).collect();
+    pending.extend(model.backtrace.into_iter().chain(model.caption));
+    let mut reached = FxHashSet::default();
+    while let Some(operation) = pending.pop() {
+        if reached.insert(operation) {
+            let exprs = model.macros[operation]
+                .equations
+                .iter()
+                .flat_map(|&rule| model.rules[rule].exprs());
+            pending.extend(exprs.filter_map(|expr| match expr.kind {
+                ExprKind::Call(callee, _) => Some(callee),
+                _ => None,
+            }));
+        }
+    }
+    reached
+}

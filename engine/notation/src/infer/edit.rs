@@ -1,0 +1,222 @@
+//! What a production's edits add to the sorts.
+
+use super::facts::{Position, Role, Write};
+use super::heap::Cell;
+use super::row::{Row, Rows, Standing};
+use super::sort::{NIL, Sort};
+use super::trial::Trial;
+use crate::model::{Edit, Expr, ExprKind, Item, Link, Param, Part, Production, Shape, Site};
+use coppice_forest::word::Control;
+use std::collections::BTreeMap;
+
+/// What is kept until every edit has been seen, since it depends on a node's final kind.
+#[derive(Default)]
+struct Pending {
+    words: BTreeMap<Site, Sort>,
+    /// The new sort of each node that is relabelled or rebuilt.
+    changed: BTreeMap<Site, Sort>,
+    rebuilt: Vec<Site>,
+    controls: Vec<(Site, Control, Sort)>,
+    /// The records of control words on trees that replace a site.
+    replacing: Vec<(Site, usize)>,
+}
+
+impl<'m> Trial<'_, 'm> {
+    /// False if the edits can only fail.
+    pub fn edit(&mut self, production: &'m Production) -> bool {
+        let mut pending = Pending::default();
+        if !production.edits.iter().all(|edit| self.one_edit(edit, &mut pending)) {
+            return false;
+        }
+        for (site, words) in std::mem::take(&mut pending.words) {
+            pending.changed.insert(site, self.relabelled(site, &words));
+        }
+        for (&site, sort) in &pending.changed {
+            self.turn_into(site, sort);
+            if !pending.controls.iter().any(|written| written.0 == site) {
+                self.keep_control_words(site, sort);
+            }
+        }
+        for (site, control, payload) in pending.controls.iter().filter(|c| c.1 != Control::NONE) {
+            let bearers = pending.changed.get(site).unwrap_or(&self.sites[*site]);
+            let need = || "a control word needs a word to stand on".to_string();
+            let span = self.patterns[*site].map_or(self.rule.span, |pattern| pattern.span);
+            let bearers = self.operand(&bearers.clone(), span, need, |label| label.is_tree());
+            let role = self.role(*site, production, &pending);
+            self.write(
+                &self.rule.sites[*site],
+                Write {
+                    rule: self.id,
+                    span,
+                    control: *control,
+                    bearers,
+                    payload: payload.clone(),
+                    role,
+                },
+            );
+        }
+        for &(site, write) in &pending.replacing {
+            self.inference.facts.writes[write].role = self.role(site, production, &pending);
+        }
+        true
+    }
+
+    /// False if it can only fail, so that nothing after it happens.
+    fn one_edit(&mut self, edit: &'m Edit, pending: &mut Pending) -> bool {
+        match edit {
+            Edit::Unfold(_)
+            | Edit::Release(_)
+            | Edit::ReleasePayload(_)
+            | Edit::SetMarks { .. } => {}
+            Edit::Bind(param, Expr { kind: ExprKind::Node(_), .. })
+                if self.is_built_later(*param) =>
+            {
+                let node = Cell::Local(self.maker(&self.rule.params[*param]));
+                self.params[*param] = self.heap().get(node);
+            }
+            Edit::Bind(param, value) => {
+                self.params[*param] = self.denote(value);
+                return !self.params[*param].is_empty();
+            }
+            Edit::Take(param, site) => self.params[*param] = self.sites[*site].clone(),
+            Edit::SetWord(site, word) => {
+                pending
+                    .words
+                    .insert(*site, self.labelled(word, "a node needs a word for its label"));
+            }
+            Edit::SetControl(site, control, payload) => {
+                let payload = payload.as_ref().map_or(Sort::of([NIL]), |value| self.denote(value));
+                pending.controls.push((*site, *control, payload));
+            }
+            Edit::Replace(site, tree) => self.replace(*site, tree, pending),
+            Edit::Rebuild { site, keep, parts } => {
+                let words = pending.words.remove(site).unwrap_or(self.sites[*site].clone());
+                pending.changed.insert(*site, self.rebuilt(*site, *keep, &words, parts, edit));
+                pending.rebuilt.push(*site);
+            }
+        }
+        true
+    }
+
+    /// Whether the parameter names a new node, which gets its word and children in a later edit.
+    fn is_built_later(&self, param: Param) -> bool {
+        let fills =
+            |expr: &Expr| matches!(expr.kind, ExprKind::Build { into, .. } if into == Some(param));
+        !self.rule.params[param].is_empty() && self.rule.exprs().any(fills)
+    }
+
+    fn replace(&mut self, site: Site, tree: &'m Expr, pending: &mut Pending) {
+        let sort = self.denote(tree);
+        pending.replacing.extend(self.last_write(tree).map(|write| (site, write)));
+        if let Link::Child(_) = self.rule.sites[site] {
+            for cell in self.holders[site].clone() {
+                self.heap().write(cell, &sort);
+            }
+        } else {
+            self.turn_into(site, &sort);
+        }
+    }
+
+    fn turn_into(&mut self, site: Site, sort: &Sort) {
+        for kind in self.sites[site].kinds() {
+            let others = sort.only(|other| other != kind);
+            self.inference.heap.kinds[kind].becomes.add(&others);
+        }
+    }
+
+    /// A node keeps a control word that the production does not mention.
+    fn keep_control_words(&mut self, site: Site, new: &Sort) {
+        for word in &self.inference.model.controls {
+            let maker = self.maker(&self.rule.sites[site]);
+            let heap = &mut self.inference.heap;
+            let writers = heap.writers(word.control, &self.sites[site]);
+            let payload = heap.union(writers.iter().map(|writer| writer.payload));
+            heap.bear(maker, new, word.control, &payload);
+        }
+    }
+
+    fn relabelled(&mut self, site: Site, words: &Sort) -> Sort {
+        let maker = self.maker(&self.rule.sites[site]);
+        let span = self.rule.span;
+        let mut sort = Sort::default();
+        for kind in self.sites[site].clone().kinds() {
+            let heap = self.heap();
+            let row = heap.children(kind);
+            heap.labels(words)
+                .into_iter()
+                .for_each(|label| sort.insert(heap.build(label, &row, maker, span)));
+        }
+        self.note_built(&sort);
+        sort
+    }
+
+    fn items(&self, site: Site) -> &'m [Item] {
+        match self.patterns[site].map(|pattern| &pattern.shape) {
+            Some(Shape::Sequence(_, items)) => items,
+            _ => &[],
+        }
+    }
+
+    fn rebuilt(
+        &mut self,
+        site: Site,
+        keep: Option<Site>,
+        words: &Sort,
+        parts: &'m [Part],
+        edit: &Edit,
+    ) -> Sort {
+        let items = self.items(site);
+        let kept = keep.and_then(|keep| items.iter().position(|item| item.site() == keep));
+        let mut rows = vec![Row::default()];
+        for (index, item) in items.iter().enumerate().take(kept.map_or(0, |last| last + 1)) {
+            let more = match item {
+                Item::One(child) => {
+                    Rows::of(Row { fixed: vec![self.sites[child.site].clone()], rest: None })
+                }
+                Item::Run(..) => {
+                    self.inference.heap.runs(&self.sites[site], Standing::of(items, index))
+                }
+            };
+            rows = super::denote::joined(rows, more, matches!(item, Item::Run(..)));
+        }
+        let children = self.children(rows, parts);
+        self.build(words, children, edit, self.rule.span)
+    }
+
+    fn role(&self, site: Site, production: &Production, pending: &Pending) -> Role {
+        let holds_anchor = production.anchor.is_some_and(|(at, _)| self.rule.is_within(at, site));
+        if holds_anchor && self.rule.sites[site] == Link::None {
+            return Role::Answers(self.sites[site].clone());
+        }
+        match self.rule.sites[site] {
+            Link::Child(parent) if !pending.rebuilt.contains(&parent) => {
+                let parents = pending.changed.get(&parent).unwrap_or(&self.sites[parent]);
+                Role::Starts(self.positions(site, parent, parents))
+            }
+            Link::Child(_) | Link::Same(_) | Link::None => Role::Roams,
+        }
+    }
+
+    /// Where the child at a site can stand. Two lengths stand for all those of an open kind.
+    fn positions(&self, site: Site, parent: Site, parents: &Sort) -> Vec<Position> {
+        let items = self.items(parent);
+        let standing = match items.iter().position(|item| item.site() == site) {
+            Some(index) => Standing::of(items, index),
+            None => Standing { before: 0, after: 0, follows_run: true, precedes_run: true },
+        };
+        let mut positions = Vec::new();
+        for parent in parents.kinds() {
+            let kind = &self.inference.heap.kinds[parent];
+            let least = kind.fixed.len().max(standing.before + 1 + standing.after);
+            let most = if kind.rest.is_some() { least + 1 } else { kind.fixed.len() };
+            for length in least..=most {
+                positions.extend(standing.positions(length).map(|index| Position {
+                    parent,
+                    length,
+                    index,
+                }));
+            }
+        }
+        positions
+    }
+}

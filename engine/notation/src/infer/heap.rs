@@ -1,0 +1,313 @@
+//! What is known so far: the kinds, and cells whose sorts only grow.
+//!
+//! A task that reads a cell is run again when that cell grows.
+
+use super::row::{Row, Rows, Standing};
+use super::sort::{CellId, Kind, KindId, Label, Sort};
+use crate::model::{Domain, MacroId, NonterminalId};
+use coppice_base::source::Span;
+use coppice_forest::word::{Control, Word};
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
+
+/// Tells apart the uses of a standard macro-operation: the address of the call, or 0 outside one.
+pub type Caller = usize;
+
+/// A place in the definition that builds trees or keeps a value.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Maker {
+    pub caller: Caller,
+    /// The address of the part of the model.
+    pub address: usize,
+}
+
+/// The cells that are not children of a kind.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Cell {
+    /// Every kind with this label.
+    Labelled(Label),
+    /// Every kind that can be a node.
+    Trees,
+    Bearers(Control),
+    /// The kinds on which one place writes a word, and the payloads that it gives them.
+    Written(Maker, Control),
+    Payload(Maker, Control),
+    Argument(MacroId, Caller, usize),
+    Result(MacroId, Caller),
+    Nonterminal(NonterminalId),
+    /// The root of a program's tree.
+    Root,
+    Local(Maker),
+}
+
+#[derive(Clone, Copy)]
+pub struct Writer {
+    pub bearers: CellId,
+    pub payload: CellId,
+}
+
+#[derive(Default)]
+struct Contents {
+    sort: Sort,
+    readers: FixedBitSet,
+}
+
+#[derive(Default)]
+pub struct Heap {
+    pub kinds: Vec<Kind>,
+    contents: Vec<Contents>,
+    cells: FxHashMap<Cell, CellId>,
+    /// By label, number of fixed children, whether there are more, and maker.
+    ids: FxHashMap<(Label, usize, bool, Option<Maker>), KindId>,
+    /// The cells that hold nodes, and so hold whatever those become.
+    holders: Vec<CellId>,
+    /// For each control word, the cells of each place that writes it.
+    writers: FxHashMap<Control, Vec<Writer>>,
+    /// The task that is running.
+    pub task: usize,
+    /// The tasks that must run.
+    pub pending: FixedBitSet,
+}
+
+impl Heap {
+    pub fn new() -> Heap {
+        let mut heap = Heap::default();
+        for atom in [Domain::INT, Domain::RATIO, Domain::REAL, Domain::ALGEBRAIC, Domain::TEXT] {
+            heap.leaf(Label::Atom(atom), Span::default());
+        }
+        for word in [Word::NIL, Word::FALSE, Word::TRUE] {
+            heap.leaf(Label::Word(word), Span::default());
+        }
+        heap
+    }
+
+    fn new_cell(&mut self, holds_nodes: bool) -> CellId {
+        self.holders.extend(holds_nodes.then_some(self.contents.len()));
+        self.contents.push(Contents::default());
+        self.contents.len() - 1
+    }
+
+    pub fn id(&mut self, cell: Cell) -> CellId {
+        if let Some(&id) = self.cells.get(&cell) {
+            return id;
+        }
+        let id = self.new_cell(matches!(cell, Cell::Root | Cell::Local(_)));
+        self.cells.insert(cell, id);
+        id
+    }
+
+    /// The sort of a cell, on which the running task then depends.
+    pub fn read(&mut self, cell: CellId) -> &Sort {
+        let contents = &mut self.contents[cell];
+        contents.readers.grow_and_insert(self.task);
+        &contents.sort
+    }
+
+    pub fn get(&mut self, cell: Cell) -> Sort {
+        let id = self.id(cell);
+        self.read(id).clone()
+    }
+
+    /// The sort of a cell, for a reader that is not a task.
+    pub fn peek(&self, cell: CellId) -> &Sort {
+        &self.contents[cell].sort
+    }
+
+    pub fn find(&self, cell: Cell) -> Option<&Sort> {
+        self.cells.get(&cell).map(|&id| self.peek(id))
+    }
+
+    pub fn write(&mut self, cell: CellId, sort: &Sort) {
+        let contents = &mut self.contents[cell];
+        if !contents.sort.covers(sort) {
+            contents.sort.add(sort);
+            self.pending.union_with(&contents.readers);
+        }
+    }
+
+    pub fn put(&mut self, cell: Cell, sort: &Sort) {
+        let id = self.id(cell);
+        self.write(id, sort);
+    }
+
+    /// The sort of each cell now.
+    pub fn snapshot(&self) -> Vec<Sort> {
+        self.contents.iter().map(|contents| contents.sort.clone()).collect()
+    }
+
+    pub fn label(&self, kind: KindId) -> Label {
+        self.kinds[kind].label
+    }
+
+    pub fn labelled(&mut self, label: Label) -> Sort {
+        let cell = self.id(Cell::Labelled(label));
+        self.peek(cell).clone()
+    }
+
+    /// The labels of a sort's kinds, each once.
+    pub fn labels(&self, sort: &Sort) -> Vec<Label> {
+        let mut labels: Vec<Label> = sort.kinds().map(|kind| self.label(kind)).collect();
+        labels.sort_unstable();
+        labels.dedup();
+        labels
+    }
+
+    pub fn leaf(&mut self, label: Label, origin: Span) -> KindId {
+        self.kind(label, 0, false, None, origin)
+    }
+
+    /// The leaves that have the words of these trees.
+    pub fn heads(&mut self, trees: &Sort, origin: Span) -> Sort {
+        let labels = self.labels(trees).into_iter().filter(|label| label.is_tree());
+        Sort::of(labels.map(|label| self.leaf(label, origin)).collect::<Vec<_>>())
+    }
+
+    pub fn kind(
+        &mut self,
+        label: Label,
+        fixed: usize,
+        is_open: bool,
+        maker: Option<Maker>,
+        origin: Span,
+    ) -> KindId {
+        let is_shared = matches!(label, Label::Word(word) if word != Word::LIST);
+        let maker = maker.filter(|_| !is_shared && (fixed > 0 || is_open));
+        if let Some(&kind) = self.ids.get(&(label, fixed, is_open, maker)) {
+            return kind;
+        }
+        let kind = self.kinds.len();
+        self.ids.insert((label, fixed, is_open, maker), kind);
+        let fixed = (0..fixed).map(|_| self.new_cell(true)).collect();
+        let rest = is_open.then(|| self.new_cell(true));
+        self.kinds.push(Kind { label, fixed, rest, origin, becomes: Sort::default() });
+        self.put(Cell::Labelled(label), &Sort::of([kind]));
+        if label.is_tree() {
+            self.put(Cell::Trees, &Sort::of([kind]));
+        }
+        kind
+    }
+
+    /// The kind of a tree with this label and these children.
+    pub fn build(&mut self, label: Label, row: &Row, maker: Maker, origin: Span) -> KindId {
+        let kind = self.kind(label, row.fixed.len(), row.rest.is_some(), Some(maker), origin);
+        let cells: Vec<CellId> = self.kinds[kind].cells().collect();
+        for (cell, sort) in cells.into_iter().zip(row.fixed.iter().chain(&row.rest)) {
+            self.write(cell, sort);
+        }
+        kind
+    }
+
+    pub fn children(&mut self, kind: KindId) -> Row {
+        let fixed = self.kinds[kind].fixed.clone();
+        Row {
+            fixed: fixed.into_iter().map(|cell| self.read(cell).clone()).collect(),
+            rest: self.kinds[kind].rest.map(|cell| self.read(cell).clone()),
+        }
+    }
+
+    /// The children that a run can take from trees of this sort.
+    pub fn runs(&mut self, parents: &Sort, standing: Standing) -> Rows {
+        let mut has_empty = false;
+        let mut fixed_cells = Vec::new();
+        let mut rest_cells = Vec::new();
+        let mut is_open = standing.follows_run || standing.precedes_run;
+        let mut lengths: Option<(usize, usize)> = None;
+        for kind in
+            parents.kinds().map(|kind| &self.kinds[kind]).filter(|kind| kind.label.is_tree())
+        {
+            let end = if kind.rest.is_some() {
+                kind.fixed.len()
+            } else {
+                kind.fixed.len().saturating_sub(standing.after)
+            };
+            let taken = &kind.fixed[standing.before.min(end)..end];
+            if taken.is_empty() && kind.rest.is_none() {
+                has_empty = true;
+                continue;
+            }
+            let is_unsure = standing.follows_run
+                || standing.precedes_run
+                || kind.rest.is_some() && standing.after > 0;
+            let sure = if is_unsure { 0 } else { taken.len() };
+            lengths = Some(
+                lengths.map_or((sure, sure), |(least, most)| (least.min(sure), most.max(sure))),
+            );
+            is_open |= kind.rest.is_some();
+            fixed_cells.extend(taken.iter().copied().enumerate());
+            rest_cells.extend(kind.rest);
+        }
+        let other = lengths.map(|(least, most)| {
+            let rest = (is_open || least < most).then(|| self.union(rest_cells));
+            let mut row = Row { fixed: vec![Sort::default(); least], rest };
+            for (position, cell) in fixed_cells {
+                let place = row.fixed.get_mut(position).or(row.rest.as_mut());
+                place.into_iter().for_each(|sort| sort.add(self.read(cell)));
+            }
+            row
+        });
+        Rows { has_empty, other }
+    }
+
+    pub fn union(&mut self, cells: impl IntoIterator<Item = CellId>) -> Sort {
+        let mut union = Sort::default();
+        cells.into_iter().for_each(|cell| union.add(self.read(cell)));
+        union
+    }
+
+    /// Any child of any of these trees.
+    pub fn elements(&mut self, trees: &Sort) -> Sort {
+        let kinds = trees.kinds().map(|kind| &self.kinds[kind]);
+        let cells: Vec<CellId> =
+            kinds.filter(|kind| kind.label.is_tree()).flat_map(Kind::cells).collect();
+        self.union(cells)
+    }
+
+    pub fn bear(&mut self, maker: Maker, bearers: &Sort, control: Control, payload: &Sort) {
+        if bearers.is_empty() || payload.is_empty() {
+            return;
+        }
+        let is_new = !self.cells.contains_key(&Cell::Written(maker, control));
+        let writer = Writer {
+            bearers: self.id(Cell::Written(maker, control)),
+            payload: self.id(Cell::Payload(maker, control)),
+        };
+        let all = self.id(Cell::Bearers(control));
+        if is_new {
+            self.writers.entry(control).or_default().push(writer);
+            self.pending.union_with(&self.contents[all].readers);
+        }
+        self.write(all, bearers);
+        self.write(writer.bearers, bearers);
+        self.write(writer.payload, payload);
+    }
+
+    /// The places that write a control word on any of these kinds.
+    pub fn writers(&mut self, control: Control, bearers: &Sort) -> Vec<Writer> {
+        let all = self.id(Cell::Bearers(control));
+        self.read(all);
+        let mut writers = self.writers.get(&control).cloned().unwrap_or_default();
+        writers.retain(|writer| self.read(writer.bearers).meets(bearers));
+        writers
+    }
+
+    /// Adds to each cell that holds nodes whatever they may have become.
+    pub fn follow_changes(&mut self) {
+        let changing = (0..self.kinds.len()).filter(|&kind| !self.kinds[kind].becomes.is_empty());
+        let changing = Sort::of(changing);
+        for index in 0..self.holders.len() {
+            let cell = self.holders[index];
+            if !self.peek(cell).meets(&changing) {
+                continue;
+            }
+            let mut sort = self.peek(cell).clone();
+            let mut unseen = changing.clone();
+            while sort.meets(&unseen) {
+                let mut found = sort.clone();
+                found.keep(&unseen);
+                unseen.remove(&found);
+                found.kinds().for_each(|kind| sort.add(&self.kinds[kind].becomes));
+            }
+            self.write(cell, &sort);
+        }
+    }
+}
