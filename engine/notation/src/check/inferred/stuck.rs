@@ -294,16 +294,19 @@ impl<'a> Flow<'a> {
 
     fn answer_never_taken(&self, start: &Start, findings: &mut Findings) {
         let position = start.position;
+        // A parent that waits for a grandchild does not wait for the child's answer.
+        if self
+            .takers
+            .iter()
+            .filter_map(|taker| taker.grandparent.as_ref())
+            .any(|above| above.admits(position) && !above.is_generic)
+        {
+            return;
+        }
         let is_taken = |answer: Answer| self.is_taken_at(position, answer.bearer, answer.write);
         let answering = start.children.only(|kind| self.own_answers(kind, start).next().is_some());
         let taken = answering.only(|kind| self.own_answers(kind, start).any(is_taken));
-        // A sort does not tell the last of a run from the others, although it may answer differently.
-        let last = Position { index: position.length - 1, ..position };
-        let suits_last = |kind| {
-            self.inference.heap.kinds[position.parent].rest.is_some()
-                && self.own_answers(kind, start).any(|a| self.is_taken_at(last, a.bearer, a.write))
-        };
-        let odd = odd_one_out(self.inference, &answering, &taken).filter(|&kind| !suits_last(kind));
+        let odd = odd_one_out(self.inference, &answering, &taken);
         let answer = |kind| self.own_answers(kind, start).next();
         if let Some(answer) = odd.and_then(answer) {
             self.report(position, answer, &answer.write.payload, answer.write, findings);

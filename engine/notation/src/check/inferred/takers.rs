@@ -15,6 +15,7 @@ pub struct Taker<'a> {
     pub bearers: &'a Sort,
     pub payload: Option<&'a Sort>,
     pub parent: Option<Parent<'a>>,
+    pub grandparent: Option<Parent<'a>>,
 }
 
 /// What a production asks of its anchor's parent.
@@ -36,12 +37,24 @@ fn taker<'a>(rule: &'a Rule, attempt: &'a Attempt) -> Option<Taker<'a>> {
     let (site, control) = rule.production()?.anchor?;
     let at = |site: Site| rule.first_tree()?.with_parts().find(|part| part.site == site);
     let anchor = at(site)?;
-    let parent = match rule.sites[site] {
-        Link::Child(parent) => parent_of(at(parent)?, site, &attempt.sites[parent]),
-        Link::None | Link::Same(_) => None,
+    let above =
+        |site: Site| if let Link::Child(above) = rule.sites[site] { Some(above) } else { None };
+    let parent_at = |child: Site| {
+        let parent = above(child)?;
+        parent_of(at(parent)?, child, &attempt.sites[parent])
     };
+    let parent = parent_at(site);
+    let grandparent = above(site).and_then(parent_at);
     let payload = anchor.payload.as_ref().map(|payload| &attempt.sites[payload.site]);
-    Some(Taker { rule, anchor, control, bearers: &attempt.sites[site], payload, parent })
+    Some(Taker {
+        rule,
+        anchor,
+        control,
+        bearers: &attempt.sites[site],
+        payload,
+        parent,
+        grandparent,
+    })
 }
 
 fn parent_of<'a>(pattern: &Pattern, child: Site, sort: &'a Sort) -> Option<Parent<'a>> {
