@@ -104,6 +104,31 @@ fn a_few_steps_on_long_lists_meet_the_time_limit_on_the_plain_machine() {
 }
 
 #[test]
+fn a_few_snapshots_of_a_large_node_meet_the_time_limit() {
+    let rules = "control GO\nProgram -> () => job(range(300000), 0) GO\n\
+                 job/grow   job([xs..], 0) GO => job(@[xs.., pair(1, 2) GO], 1)\n\
+                 job/again  pair(_, _) GO in j: job(..) => STOP\n\
+                 \x20   do [size(value(j)) for _ in range(3000)]";
+    assert_times_out(run(rules, "", Some(TIMEOUT)), "snapshots");
+}
+
+#[test]
+fn a_pattern_with_many_ways_to_fail_meets_the_time_limit() {
+    let rules = "control GO\nProgram -> () => job([pair(1, 1) for _ in range(3000)]) GO\n\
+                 job/never  job([.., pair(..), .., pair(..), .., pair(_, 2), ..]) GO => STOP";
+    assert_times_out(run(rules, "", Some(TIMEOUT)), "the pattern");
+}
+
+#[test]
+fn pointers_within_shared_trees_are_redirected_at_once() {
+    let rules = "word cell(a) top(a, b)\ncontrol GO COPY\nProgram -> () => job(cell(1), nil) GO\n\
+                 job/point  job(c, nil) GO => job(c, twice(60, ~>c)) COPY\n\
+                 job/copy   j: job(..) COPY => @top(j, j) GO\n\
+                 top/end    top(job(_, a), job(_, b)) GO => STOP  do write(text(a == b))";
+    assert_eq!(run(rules, "", None).unwrap(), "false");
+}
+
+#[test]
 fn an_endless_line_of_input_meets_the_time_limit() {
     assert_times_out(evaluate("read_line()", Some(TIMEOUT)), "read_line");
 }

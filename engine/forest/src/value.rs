@@ -13,11 +13,13 @@ use dashu_int::IBig;
 use dashu_ratio::RBig;
 use std::{borrow::Cow, cell::RefCell, rc::Rc};
 
-/// Every variant holds one machine word, so that a value travels in two registers.
+/// A leaf or a tree. Every variant holds one machine word, so that a value travels in two registers.
 #[derive(Debug)]
 #[repr(u64)]
 pub enum Value {
+    /// An integer that fits a machine word.
     Int(i64),
+    /// A real.
     Real(Real),
     /// A text of one character. No other variant holds one.
     Char(Char),
@@ -25,8 +27,11 @@ pub enum Value {
     Leaf(Leaf),
     /// The subtree at this node. Never inside a shared tree or a payload.
     Node(NodeId),
+    /// A leaf that points to a node.
     Pointer(NodeId),
+    /// A shared tree.
     Tree(Rc<Tree>),
+    /// Any other number or text.
     Atom(Rc<Atom>),
 }
 
@@ -34,12 +39,15 @@ pub enum Value {
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, PartialOrd, Ord)]
 pub struct NodeId(pub usize);
 
+/// The bits of an `f64`. Held as an integer, they travel in the same register as any other value.
 #[derive(Clone, Copy, Debug)]
 pub struct Real(u64);
 
+/// A character, in a whole machine word.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Char(u64);
 
+/// A word and its place, in one machine word.
 #[derive(Clone, Copy, Debug)]
 pub struct Leaf(u64);
 
@@ -47,24 +55,33 @@ pub struct Leaf(u64);
 /// `i64`, a `Ratio` is not whole, an `Algebraic` is not constant, a `Text` is not one character.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Atom {
+    /// A text.
     Text(Text),
+    /// An integer.
     Big(IBig),
+    /// A fraction in lowest terms.
     Ratio(RBig),
+    /// A rational function.
     Algebraic(Algebraic),
 }
 
 /// A tree with no control words, held by reference.
 #[derive(Clone, Debug, Default)]
 pub struct Tree {
+    /// Its label.
     pub word: Word,
+    /// Its marks.
     pub marks: Marks,
+    /// Where it stood in the program.
     pub place: Place,
     /// False only if no pointer is beneath it, which spares copying and collection the walk.
     pub has_pointers: bool,
+    /// Its children, none of which is a node.
     pub children: Children,
 }
 
 impl Real {
+    /// The number.
     #[inline]
     pub fn get(self) -> f64 {
         f64::from_bits(self.0)
@@ -72,49 +89,59 @@ impl Real {
 }
 
 impl Char {
+    /// The character.
     pub fn get(self) -> char {
         char::from_u32(self.0 as u32).unwrap_or(char::REPLACEMENT_CHARACTER)
     }
 }
 
 impl Leaf {
+    /// Its label.
     #[inline]
     pub fn word(self) -> Word {
         Word::from_id(self.0 as u32)
     }
 
+    /// Where it stood in the program.
     pub fn place(self) -> Place {
         Place((self.0 >> 32) as u32)
     }
 }
 
 impl Value {
+    /// `nil`
     pub const NIL: Value = Value::Leaf(Leaf(0));
 
+    /// A real.
     #[inline]
     pub fn real(x: f64) -> Value {
         Value::Real(Real(x.to_bits()))
     }
 
+    /// A text of one character.
     pub fn char(c: char) -> Value {
         Value::Char(Char(u64::from(c)))
     }
 
+    /// A word with no children and no place.
     #[inline]
     pub fn word(word: Word) -> Value {
         Value::leaf(word, Place::NONE)
     }
 
+    /// A word with no children.
     #[inline]
     pub fn leaf(word: Word, place: Place) -> Value {
         Value::Leaf(Leaf(u64::from(place.0) << 32 | u64::from(word.id())))
     }
 
+    /// `true` or `false`.
     #[inline]
     pub fn bool(truth: bool) -> Value {
         Value::word(if truth { Word::TRUE } else { Word::FALSE })
     }
 
+    /// A text of any length.
     pub fn text(text: impl Into<String> + AsRef<str>) -> Value {
         let mut chars = text.as_ref().chars();
         match (chars.next(), chars.next()) {
@@ -123,10 +150,12 @@ impl Value {
         }
     }
 
+    /// An integer of any size.
     pub fn big(n: IBig) -> Value {
         i64::try_from(&n).map_or_else(|_| Value::Atom(Rc::new(Atom::Big(n))), Value::Int)
     }
 
+    /// A fraction, or an integer if it is whole.
     pub fn ratio(q: RBig) -> Value {
         if q.denominator().is_one() {
             return Value::big(q.into_parts().0);
@@ -152,16 +181,21 @@ impl Value {
     ) -> Value {
         let mut shared = SPARE.with_borrow_mut(Vec::pop).unwrap_or_default();
         let tree = Rc::make_mut(&mut shared);
-        (tree.word, tree.marks, tree.place, tree.has_pointers) = (word, 0, place, false);
+        tree.word = word;
+        tree.marks = 0;
+        tree.place = place;
+        tree.has_pointers = false;
         tree.children.reserve(children.len());
         children.for_each(|child| tree.push(child));
         Value::Tree(shared)
     }
 
+    /// `[a, b, …]`. No child may be a `Node`.
     pub fn list(children: Vec<Value>) -> Value {
         Value::tree(Word::LIST, 0, Place::NONE, children)
     }
 
+    /// The text, if it is one.
     pub fn as_text(&self) -> Option<Cow<'_, str>> {
         match self {
             Value::Char(c) => Some(c.get().to_string().into()),
@@ -173,6 +207,7 @@ impl Value {
         }
     }
 
+    /// The node, if it is one.
     #[inline]
     pub fn as_node(&self) -> Option<NodeId> {
         match self {
@@ -181,6 +216,7 @@ impl Value {
         }
     }
 
+    /// Whether it may lead to a node, and so matters to copying and collection.
     #[inline]
     pub fn has_pointers(&self) -> bool {
         match self {
@@ -204,6 +240,7 @@ impl Value {
         }
     }
 
+    /// Whether it is held by a counted reference.
     #[inline]
     pub fn is_counted(&self) -> bool {
         matches!(self, Value::Tree(_) | Value::Atom(_))
@@ -244,6 +281,7 @@ impl Value {
         }
     }
 
+    /// Moves the value out, and leaves `nil`.
     #[inline(always)]
     pub fn take(&mut self) -> Value {
         std::mem::replace(self, Value::NIL)
@@ -261,7 +299,8 @@ impl Value {
     }
 }
 
-/// Small trees come and go at almost every call, so their storage is kept for the next.
+/// Small trees come and go at almost every call, so their storage is kept for the next. The pool
+/// holds only empty trees, as an allocator would, and so no run can learn anything from it.
 const SPARE_TREES: usize = 64;
 const SPARE_WIDTH: usize = 8;
 
@@ -308,6 +347,7 @@ impl Default for Value {
 }
 
 impl Tree {
+    /// Adds a last child.
     pub fn push(&mut self, child: Value) {
         self.has_pointers |= child.has_pointers();
         self.children.push(child);
@@ -334,6 +374,7 @@ impl Tree {
         self.children.slot(index).set(child);
     }
 
+    /// Adds a first child.
     pub fn push_front(&mut self, child: Value) {
         self.has_pointers |= child.has_pointers();
         self.children.push_front(child);
@@ -349,9 +390,10 @@ impl Drop for Tree {
         let mut orphans = Vec::new();
         let adopt = |children: &mut Children, orphans: &mut Vec<Rc<Tree>>| {
             while let Some(child) = children.pop() {
-                match child {
-                    Value::Tree(tree) if Rc::strong_count(&tree) == 1 => orphans.push(tree),
-                    _ => {}
+                if let Value::Tree(tree) = child
+                    && Rc::strong_count(&tree) == 1
+                {
+                    orphans.push(tree);
                 }
             }
         };

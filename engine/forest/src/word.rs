@@ -38,6 +38,7 @@ impl Word {
         self.0
     }
 
+    /// The word that `id` gave this number for.
     #[inline]
     pub fn from_id(id: u32) -> Word {
         Word(id)

@@ -5,16 +5,29 @@ use super::{Forest, NodeId, POINTED};
 use crate::value::{Tree, Value};
 use crate::word::Control;
 use coppice_base::deep;
+use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
-/// The nodes that pointers may lead to, each with its copy, in order.
-type Images = Vec<(NodeId, NodeId)>;
+/// Shared trees that one copy redirects before it starts to remember them.
+const REMEMBER_AFTER: usize = 1 << 10;
+
+/// What a copy needs in order to lead pointers from the original to itself.
+#[derive(Default)]
+struct Images {
+    /// The nodes that pointers may lead to, each with its copy, in order.
+    nodes: Vec<(NodeId, NodeId)>,
+    trees_met: usize,
+    /// What became of shared trees, of which a few can stand for more paths than could be walked.
+    /// Each is kept, so that its address stays its own.
+    trees: FxHashMap<*const Tree, (Rc<Tree>, Option<Value>)>,
+}
 
 impl Forest {
     /// A fresh copy. Pointers into the original lead into the copy; the others stay.
     pub fn copy(&mut self, root: NodeId) -> NodeId {
         self.littered = true;
-        let (first, mut images) = (self.copy_labels(root), Images::default());
+        let first = self.copy_labels(root);
+        let mut images = Images::default();
         // Each original, and then its image.
         let mut pairs = std::mem::take(&mut self.scratch);
         pairs.extend([root, first]);
@@ -22,14 +35,18 @@ impl Forest {
         while let Some(&[original, image]) = pairs.get(next..next + 2) {
             if self[original].has(POINTED) {
                 self.node(image).flags |= POINTED;
-                images.push((original, image));
+                images.nodes.push((original, image));
             }
             self.copy_children(original, image, &mut pairs);
             next += 2;
         }
-        if !images.is_empty() {
-            images.sort_unstable();
-            pairs.iter().skip(1).step_by(2).for_each(|&image| self.redirect_node(image, &images));
+        if !images.nodes.is_empty() {
+            images.nodes.sort_unstable();
+            pairs
+                .iter()
+                .skip(1)
+                .step_by(2)
+                .for_each(|&image| self.redirect_node(image, &mut images));
         }
         pairs.clear();
         self.scratch = pairs;
@@ -39,14 +56,14 @@ impl Forest {
     #[inline(always)]
     fn copy_children(&mut self, original: NodeId, image: NodeId, pairs: &mut Vec<NodeId>) {
         for index in 0..self[original].children.len() {
-            let child = match self[original].children.child(index) {
-                Some(&Value::Node(node)) => {
+            let child = match &self[original].children[index] {
+                &Value::Node(node) => {
                     let copy = self.copy_labels(node);
                     self.link(copy, image, index);
                     pairs.extend([node, copy]);
                     Value::Node(copy)
                 }
-                child => child.cloned().unwrap_or_default(),
+                child => child.clone(),
             };
             self.node(image).children.push(child);
         }
@@ -63,7 +80,7 @@ impl Forest {
         image
     }
 
-    fn redirect_node(&mut self, id: NodeId, images: &Images) {
+    fn redirect_node(&mut self, id: NodeId, images: &mut Images) {
         let node = self.node(id);
         if let Some(payload) = redirect(&node.payload, images) {
             node.payload = payload;
@@ -91,6 +108,7 @@ impl Forest {
         if node.children.is_empty() {
             return Value::tree(node.word, node.marks, node.place, Vec::new());
         }
+        self.effort.set(self.effort.get() + node.children.len());
         let children = deep(|| node.children.iter().map(|c| self.freeze(c.clone())).collect());
         Value::tree(node.word, node.marks, node.place, children)
     }
@@ -103,7 +121,9 @@ impl Forest {
             if labelled || node.children.iter().any(Value::has_pointers) {
                 continue;
             }
-            let (value, parent, index) = (self.snapshot(id), node.parent(), node.index());
+            let value = self.snapshot(id);
+            let parent = node.parent();
+            let index = node.index();
             self.discard(id);
             parent.into_iter().for_each(|parent| self.changing_once(parent, slot(index)));
             match parent {
@@ -117,18 +137,31 @@ impl Forest {
 
 /// The value with its pointers led to their images, if any of them has one.
 #[inline(always)]
-fn redirect(value: &Value, images: &Images) -> Option<Value> {
+fn redirect(value: &Value, images: &mut Images) -> Option<Value> {
     match value {
         Value::Pointer(target) => {
-            let found = images.binary_search_by_key(target, |pair| pair.0).ok()?;
-            Some(Value::Pointer(images[found].1))
+            let found = images.nodes.binary_search_by_key(target, |pair| pair.0).ok()?;
+            Some(Value::Pointer(images.nodes[found].1))
         }
-        Value::Tree(tree) if tree.has_pointers => redirect_within(tree, images),
+        Value::Tree(tree) if tree.has_pointers => redirect_shared(tree, images),
         _ => None,
     }
 }
 
-fn redirect_within(tree: &Tree, images: &Images) -> Option<Value> {
+fn redirect_shared(tree: &Rc<Tree>, images: &mut Images) -> Option<Value> {
+    images.trees_met += 1;
+    if images.trees_met < REMEMBER_AFTER {
+        return redirect_within(tree, images);
+    }
+    if let Some((_, known)) = images.trees.get(&Rc::as_ptr(tree)) {
+        return known.clone();
+    }
+    let redirected = redirect_within(tree, images);
+    images.trees.insert(Rc::as_ptr(tree), (tree.clone(), redirected.clone()));
+    redirected
+}
+
+fn redirect_within(tree: &Tree, images: &mut Images) -> Option<Value> {
     let mut changed = None;
     for (index, child) in tree.children.iter().enumerate() {
         if let Some(child) = deep(|| redirect(child, images)) {

@@ -7,10 +7,13 @@ use crate::word::{Control, Marks, Word};
 use coppice_base::source::Place;
 use std::{cell::Cell, rc::Rc};
 
-/// True also for a tree of trees, whose parts may be held apart from it.
+const FIRST_CHILDREN: usize = 8;
+
+/// Whether anything but the rule's own parameter may still hold a value that the forest has let go
+/// of, or one of its first children. A wrong `true` costs only a little time.
 fn is_held_elsewhere(released: Value) -> bool {
     let Value::Tree(tree) = released else { return true };
-    Rc::strong_count(&tree) > 2 || tree.children.iter().take(8).any(Value::is_counted)
+    Rc::strong_count(&tree) > 2 || tree.children.iter().take(FIRST_CHILDREN).any(Value::is_counted)
 }
 
 impl Forest {
@@ -27,8 +30,12 @@ impl Forest {
             NodeId(self.nodes.len() - 1)
         });
         let node = self.node(id);
-        (node.word, node.marks, node.place) = (word, marks, place);
-        (node.flags, node.parent, node.index) = (FRESH, NO_PARENT, 0);
+        node.word = word;
+        node.marks = marks;
+        node.place = place;
+        node.flags = FRESH;
+        node.parent = NO_PARENT;
+        node.index = 0;
         node.watch = Watch::default();
         id
     }
@@ -66,7 +73,8 @@ impl Forest {
     pub(super) fn link(&mut self, child: NodeId, parent: NodeId, index: usize) {
         let node = self.node(child);
         node.flags &= !FRESH;
-        (node.parent, node.index) = (parent.0 as u32, index as u32);
+        node.parent = parent.0 as u32;
+        node.index = index as u32;
     }
 
     /// Makes a fresh node the root of a running system.
@@ -207,6 +215,7 @@ impl Forest {
         is_tree && !children.has_keys() && is_held_elsewhere(children.slot(index).take())
     }
 
+    /// `release_child`, for the payload of a control word that is about to be replaced.
     #[inline]
     pub fn release_payload(&mut self, node: NodeId) -> bool {
         let payload = &mut self.node(node).payload;
@@ -223,6 +232,7 @@ impl Forest {
         }
     }
 
+    /// Relabels a node.
     pub fn set_word(&mut self, node: NodeId, word: Word) {
         if let Some(parent) = self[node].parent() {
             self.rekey(parent, self[node].index(), Some(word));
@@ -232,12 +242,14 @@ impl Forest {
         self.node(node).word = word;
     }
 
+    /// Puts some marks on a node, and takes others off.
     pub fn set_marks(&mut self, node: NodeId, on: Marks, off: Marks) {
         self.changing(node, MARKS);
         let node = self.node(node);
         node.marks = node.marks & !off | on;
     }
 
+    /// Says where a node stood in the program.
     pub fn set_place(&mut self, node: NodeId, place: Place) {
         self.node(node).place = place;
     }
@@ -325,6 +337,7 @@ impl Forest {
         }
     }
 
+    /// A pointer to a node. Once cut, the node will now wait for the collector.
     pub fn pointer_to(&mut self, node: NodeId) -> Value {
         self.node(node).flags |= POINTED;
         Value::Pointer(node)

@@ -17,18 +17,19 @@ impl Forest {
         self.cuts += 1;
         self.changing(root, LINK);
         self.moving(root);
-        // A return leaves its one control word just above what it cuts, so none need be looked for.
-        let is_quiet = self.active.iter().all(|&node| Some(node) == self[root].parent());
+        // If the only control word is just above the cut, as after a return, the subtree has none.
+        let bears_none = self.active.iter().all(|&node| Some(node) == self[root].parent());
         self.node(root).parent = NO_PARENT;
         let mut nodes = std::mem::take(&mut self.scratch);
-        self.gather(root, &mut nodes, |node| is_quiet && node.has(POINTED));
-        let pointed = nodes.iter().rev().any(|&node| self[node].has(POINTED));
-        self.littered |= pointed;
-        if pointed && is_quiet {
+        // Such a subtree needs no more work once it is known to be the collector's.
+        self.gather(root, &mut nodes, |node| bears_none && node.has(POINTED));
+        let is_pointed_into = nodes.iter().rev().any(|&node| self[node].has(POINTED));
+        self.littered |= is_pointed_into;
+        if is_pointed_into && bears_none {
             nodes.clear();
         }
         for node in nodes.drain(..) {
-            if !pointed {
+            if !is_pointed_into {
                 self.discard(node);
             } else if self[node].control.is_active() {
                 self.set_control(node, Control::NONE, Value::NIL);
@@ -45,7 +46,8 @@ impl Forest {
             self.set_control(id, Control::NONE, Value::NIL);
         }
         let node = self.node(id);
-        (node.flags, node.parent) = (FREE, NO_PARENT);
+        node.flags = FREE;
+        node.parent = NO_PARENT;
         if node.children.capacity() > KEPT_WIDTH {
             node.children = Default::default();
         } else {
@@ -54,6 +56,7 @@ impl Forest {
         self.free.push(id);
     }
 
+    /// Whether enough nodes may be garbage for a collection to be worth its time.
     #[inline]
     pub fn wants_collection(&self) -> bool {
         self.littered && self.nodes_in_use() > self.collect_at.max(FIRST_COLLECTION)
@@ -93,7 +96,8 @@ impl Forest {
                     work += tree.children.len();
                     pending.extend(tree.children.iter().filter(leads_on).cloned());
                 }
-                _ => {}
+                // It has been met already, or leads to no node.
+                _ => continue,
             }
         }
         work

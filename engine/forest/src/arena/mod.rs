@@ -12,6 +12,7 @@ pub use ancestry::Landmark;
 use crate::value::{Children, NodeId, Value};
 use crate::word::{Control, Marks, Word};
 use coppice_base::source::Place;
+use std::cell::Cell;
 use std::ops::Index;
 
 const NO_PARENT: u32 = u32::MAX;
@@ -81,6 +82,8 @@ pub struct Forest {
     /// The number of nodes in use at which to collect next.
     collect_at: usize,
     shortcuts: ancestry::Shortcuts,
+    /// The children that snapshots have copied since `take_effort`.
+    effort: Cell<usize>,
     scratch: Vec<NodeId>,
     watched: Vec<NodeId>,
     disturbed: bool,
@@ -225,6 +228,12 @@ impl Forest {
             self.nodes[node.0].children = Children::default();
         }
         self.scratch = Vec::new();
+    }
+
+    /// How many children snapshots have copied since this was last asked.
+    #[inline]
+    pub fn take_effort(&self) -> usize {
+        self.effort.take()
     }
 
     /// How many subtrees have been cut so far.

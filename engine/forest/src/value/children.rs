@@ -9,6 +9,7 @@ use std::ops::Deref;
 /// Narrower runs are searched faster than they are hashed.
 const INDEXED_WIDTH: usize = 12;
 
+/// The children of a node or of a shared tree. A wide run is indexed by word once it is searched.
 #[derive(Default, Debug)]
 pub struct Children {
     items: Vec<Value>,
@@ -25,27 +26,45 @@ struct Keys {
     covered: usize,
 }
 
+impl Keys {
+    /// Adds the children that have come since the index was last used.
+    #[inline]
+    fn cover(&mut self, children: &[Value], word_of: impl Fn(&Value) -> Option<Word>) {
+        for (index, child) in children.iter().enumerate().skip(self.covered) {
+            let word = word_of(child).unwrap_or(Word::NIL);
+            let (_, last) = self.positions.entry(word).or_insert((index, index));
+            *last = index;
+        }
+        self.covered = children.len();
+    }
+}
+
 impl Children {
+    /// How many there are.
     #[inline(always)]
     pub fn len(&self) -> usize {
         self.items.len() - self.start
     }
 
+    /// Whether there are none.
     #[inline(always)]
     pub fn is_empty(&self) -> bool {
         self.len() == 0
     }
 
+    /// The one at a position.
     #[inline(always)]
     pub fn child(&self, index: usize) -> Option<&Value> {
         self.items.get(self.start.saturating_add(index))
     }
 
+    /// Adds a last one.
     #[inline]
     pub fn push(&mut self, child: Value) {
         self.items.push(child);
     }
 
+    /// Takes the last one.
     #[inline]
     pub fn pop(&mut self) -> Option<Value> {
         if self.items.len() == self.start {
@@ -55,6 +74,7 @@ impl Children {
         self.items.pop()
     }
 
+    /// Adds a first one. Room is made for as many again.
     pub fn push_front(&mut self, child: Value) {
         if self.start == 0 {
             self.start = self.items.len().max(2);
@@ -81,15 +101,18 @@ impl Children {
         self.forget_keys();
     }
 
+    /// Adds these at the end.
     #[inline]
     pub fn extend_from(&mut self, children: &[Value]) {
         self.items.extend_from_slice(children);
     }
 
+    /// How many its storage can hold.
     pub fn capacity(&self) -> usize {
         self.items.capacity()
     }
 
+    /// Makes room for exactly this many more.
     pub fn reserve(&mut self, more: usize) {
         self.items.reserve_exact(more);
     }
@@ -100,11 +123,13 @@ impl Children {
         &mut self.items[self.start + index]
     }
 
+    /// Whether it has an index by word.
     #[inline]
     pub fn has_keys(&self) -> bool {
         self.keys.get().is_some()
     }
 
+    /// Drops that index, as any change to the word of a child must.
     #[inline]
     pub fn forget_keys(&mut self) {
         if self.has_keys() {
@@ -121,15 +146,11 @@ impl Children {
     ) -> Option<usize> {
         let mut to = self.len();
         if self.len() >= INDEXED_WIDTH {
-            let Keys { positions, covered } =
-                &mut *self.keys.get_or_init(Box::default).borrow_mut();
-            for (index, child) in self.iter().enumerate().skip(*covered) {
-                positions.entry(word_of(child).unwrap_or(Word::NIL)).or_insert((index, index)).1 =
-                    index;
-            }
-            *covered = self.len();
-            let &(first, last) = positions.get(&word)?;
-            (from, to) = (from.max(first), last + 1);
+            let mut keys = self.keys.get_or_init(Box::default).borrow_mut();
+            keys.cover(self, &word_of);
+            let &(first, last) = keys.positions.get(&word)?;
+            from = from.max(first);
+            to = last + 1;
         }
         (from..to).find(|&index| word_of(&self[index]) == Some(word))
     }

@@ -44,7 +44,10 @@ impl Executor<'_, '_> {
         let forest = &mut self.state.forest;
         let nodes = forest.nodes_in_use();
         let converted = match how {
-            Conversion::Freeze => return Ok(forest.freeze(tree)),
+            Conversion::Freeze => {
+                let snapshot = forest.freeze(tree);
+                return self.state.count_snapshots().map(|()| snapshot);
+            }
             Conversion::Own => Some(forest.own(tree.clone())),
             Conversion::Copy => tree.as_node().map(|node| Value::Node(forest.copy(node))),
             Conversion::Head => forest.word(&tree).map(Value::word),

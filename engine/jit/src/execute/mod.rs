@@ -126,7 +126,7 @@ impl Executor<'_, '_> {
                 Op::Below { a, b, strict, swapped, wanted } => self.below(a, b, strict, swapped)? == wanted,
 
                 Op::Next { at, limit } => self.next(at, limit)?,
-                Op::Find { at, tree, word } => self.find(at, tree, word),
+                Op::Find { at, tree, word } => self.find(at, tree, word)?,
                 Op::Up { node, landmark } => self.up(node, landmark),
                 Op::NextTop { dst, word } => self.next_top(dst, word).is_some(),
                 Op::NextBearer { dst, control } => self.next_bearer(dst, control),

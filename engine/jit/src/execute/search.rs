@@ -23,11 +23,15 @@ impl Executor<'_, '_> {
     }
 
     #[inline(always)]
-    pub(super) fn find(&mut self, at: Reg, tree: Src, key: Src) -> bool {
+    pub(super) fn find(&mut self, at: Reg, tree: Src, key: Src) -> Outcome<bool> {
         let from = self.position(at.into()).wrapping_add(1);
+        if from > 0 {
+            // Several searches in one pattern can go on in very many ways.
+            self.state.count_operations(8)?;
+        }
         let word = self.forest().word(self.get(key));
         let found = word.and_then(|word| self.forest().find_child(self.get(tree), word, from));
-        self.set_some(at, found.map(|index| Value::Int(index as i64)))
+        Ok(self.set_some(at, found.map(|index| Value::Int(index as i64))))
     }
 
     #[inline(always)]

@@ -29,7 +29,11 @@ pub(super) fn apply(function: Basic, arguments: &mut [Value], state: &mut State)
         (Basic::Append, [a, b]) => append(a, b, state)?,
         (Basic::Range, [to]) => range(&Value::Int(0), to, state)?,
         (Basic::Range, [from, to]) => range(from, to, state)?,
-        (Basic::Value, [t]) => forest.freeze(t.take()),
+        (Basic::Value, [t]) => {
+            let snapshot = forest.freeze(t.take());
+            state.meter.spend(forest.take_effort())?;
+            snapshot
+        }
         (Basic::Line, [t]) => count(state.places.line(forest.place(t)).unwrap_or(0)),
         (Basic::SourceLine, [t]) => {
             Value::text(state.places.locate(forest.place(t)).map_or(String::new(), |at| at.text))

@@ -58,6 +58,7 @@ impl<'s, 'a> Plain<'s, 'a> {
         let rule = &self.state.model.rules[id];
         let Some(production) = rule.production() else { return Ok(None) };
         let Some(mut frame) = Frame::matched_at(self, rule, node)? else { return Ok(None) };
+        frame.state().count_snapshots()?;
         frame.state().count_step()?;
         frame.state().count_rule(id);
         frame.report_match(id, node)?;
@@ -69,6 +70,7 @@ impl<'s, 'a> Plain<'s, 'a> {
 
     /// The value of the first equation that matches, or the call that it ends with.
     fn equate(&mut self, operation: MacroId, arguments: &[Value]) -> Outcome<Option<Tail>> {
+        self.state.count_snapshots()?;
         self.state.count_work()?;
         let model = self.state.model;
         for &id in &model.macros[operation].equations {

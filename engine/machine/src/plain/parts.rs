@@ -125,6 +125,7 @@ impl<'a> Frame<'_, '_, 'a> {
     ) -> Outcome<bool> {
         let mut ended = false;
         for item in items {
+            self.state().count_snapshots()?;
             self.state().count_work()?;
             self.attempt(|frame| {
                 ended = frame.matches(pattern, item)? && frame.turns(rest, turn)?;
