@@ -12,24 +12,35 @@ use coppice_machine::plain::Plain;
 use coppice_machine::session;
 use coppice_machine::state::{Machine, State};
 
+/// All that can be seen of a run.
 #[derive(Debug, PartialEq)]
 pub struct Outcome {
+    /// Its message, if it failed.
     pub failure: Option<String>,
+    /// What it wrote.
     pub output: String,
+    /// The productions that it applied.
     pub steps: u64,
+    /// The definition's counters.
     pub counters: Vec<i64>,
     /// Empty if a step failed halfway, since a machine may then have let go of a value.
     pub forest: String,
+    /// How often each rule applied, if that was counted.
     pub fired: Option<Vec<u64>>,
 }
 
 /// Makes a machine of a state, and has it finish the run.
 type Start = fn(State, &dyn Fn(&mut dyn Machine) -> Outcome) -> Outcome;
 
+/// A run to be made on both machines.
 pub struct Run<'r> {
+    /// The language.
     pub definition: &'r Definition,
+    /// The program.
     pub program: &'r Source,
+    /// Its input.
     pub input: &'r [u8],
+    /// Where to stop it.
     pub max_steps: u64,
 }
 
@@ -52,7 +63,9 @@ impl Run<'_> {
     }
 
     fn on(&self, counts: bool, start: Start) -> Outcome {
-        let (mut limits, mut input, mut output) = (Limits::default(), self.input, Vec::new());
+        let mut limits = Limits::default();
+        let mut input = self.input;
+        let mut output = Vec::new();
         limits.max_steps = Some(self.max_steps);
         let mut state = State::new(self.definition, &limits, &mut input, &mut output);
         state.fired = counts.then(|| vec![0; state.model.rules.len()]);

@@ -3,7 +3,7 @@
 use crate::state::{Outcome, State};
 use coppice_base::failure::{Cause, Diagnostic, Failure, Severity};
 use coppice_base::source::Place;
-use coppice_notation::model::{Head, Model, Next, Rule, SEMANTICS, SystemId};
+use coppice_notation::model::{Head, Model, Rule, SEMANTICS, SystemId};
 
 /// The notation from which such an end is a stuck run, and not just a reason for a warning.
 const EXPLICIT_ENDINGS: u32 = 2;

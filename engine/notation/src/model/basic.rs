@@ -5,16 +5,27 @@ macro_rules! basic_functions {
         /// An operator of the notation, or a function that a definition calls by name.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum Basic {
+            /// `a + b`
             Add,
+            /// `a - b`
             Subtract,
+            /// `a * b`
             Multiply,
+            /// `a / b`
             Divide,
+            /// `-a`
             Negate,
+            /// `a == b`
             Equal,
+            /// `a != b`
             NotEqual,
+            /// `a < b`
             Less,
+            /// `a <= b`
             LessOrEqual,
+            /// `a > b`
             Greater,
+            /// `a >= b`
             GreaterOrEqual,
             /// `a ++ b`
             Append,
@@ -28,7 +39,7 @@ macro_rules! basic_functions {
             Fault,
             /// `WARNING message at tree`
             Warning,
-            $($variant,)*
+            $(#[doc = concat!("`", $name, "`")] $variant,)*
         }
 
         impl Basic {

@@ -7,21 +7,31 @@ use coppice_forest::word::Word;
 /// A union of built-in kinds and of words. A word stands for every tree that it labels.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Domain {
+    /// A set of the constants below.
     pub kinds: u8,
+    /// The words.
     pub words: Vec<Word>,
 }
 
 impl Domain {
+    /// Integers of any size.
     pub const INT: u8 = 1;
+    /// Fractions that are not whole.
     pub const RATIO: u8 = 2;
+    /// Reals.
     pub const REAL: u8 = 4;
+    /// Rational functions that are not constant.
     pub const ALGEBRAIC: u8 = 8;
+    /// Texts.
     pub const TEXT: u8 = 16;
     /// Labelled with a word that is not a name.
     pub const WORD: u8 = 32;
+    /// Labelled with a name from a program.
     pub const NAME: u8 = 64;
+    /// Pointers.
     pub const POINTER: u8 = 128;
 
+    /// The domains that every definition has, with their names.
     pub fn built_in() -> Vec<(&'static str, Domain)> {
         let kinds = |kinds| Domain { kinds, words: Vec::new() };
         let words = |words: &[Word]| Domain { kinds: 0, words: words.to_vec() };
@@ -40,6 +50,7 @@ impl Domain {
         ]
     }
 
+    /// The one kind that a tree is of.
     #[inline]
     pub fn kind_of(forest: &Forest, tree: &Value) -> u8 {
         match tree {
@@ -58,12 +69,14 @@ impl Domain {
         }
     }
 
+    /// Whether the trees with this word are in it.
     #[inline]
     pub fn has_word(&self, word: Word) -> bool {
         let kind = if word.is_name() { Self::NAME } else { Self::WORD };
         self.kinds & kind != 0 || self.words.contains(&word)
     }
 
+    /// Whether a tree is in it.
     #[inline]
     pub fn contains(&self, forest: &Forest, tree: &Value) -> bool {
         match forest.word(tree) {
@@ -72,6 +85,7 @@ impl Domain {
         }
     }
 
+    /// Makes it the union of itself and another.
     pub fn add(&mut self, other: &Domain) {
         self.kinds |= other.kinds;
         for word in &other.words {

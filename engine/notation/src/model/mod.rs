@@ -17,6 +17,7 @@ pub use walk::Piece;
 use coppice_base::failure::Location;
 use coppice_base::source::{Source, Span};
 use coppice_forest::word::{Control, Marks, Word, Words};
+use std::sync::Arc;
 
 /// A position in `Model::rules`.
 pub type RuleId = usize;
@@ -28,13 +29,16 @@ pub type SystemId = usize;
 /// The system that runs a program.
 pub const SEMANTICS: SystemId = 0;
 
+/// A definition and its bases, merged, with every name resolved.
 #[derive(Debug, Default)]
 pub struct Model {
+    /// The name after `definition`.
     pub name: String,
+    /// The text after that.
     pub title: String,
     /// The version of the notation in which its own chapters are written.
     pub notation: u32,
-    /// With the dot, in lower case.
+    /// The extensions of its programs, with the dot and in lower case.
     pub extensions: Vec<String>,
     /// The standard macro-operations first, then each base's chapters, then its own.
     pub files: Vec<Source>,
@@ -42,32 +46,43 @@ pub struct Model {
     pub chapters: Vec<Chapter>,
     /// The spellings of every word that the rules mention.
     pub words: Words,
+    /// The `control` and `passive` words, at their `Control::index`.
     pub controls: Vec<ControlWord>,
+    /// The names of the marks, in the order of their bits.
     pub marks: Vec<String>,
     /// The words that are declared as leaves.
     pub leaves: Vec<String>,
     /// Each declaration of a word with brackets.
     pub signatures: Vec<Signature>,
     /// The domain that each `label` or `tree` declaration gives its parameters, and where that is.
-    pub param_domains: Vec<(std::sync::Arc<Domain>, Span)>,
+    pub param_domains: Vec<(Arc<Domain>, Span)>,
+    /// Every production and equation.
     pub rules: Vec<Rule>,
+    /// The macro-operations.
     pub macros: Vec<Macro>,
+    /// The blocks of every system.
     pub blocks: Vec<Block>,
+    /// The semantics, and then the systems that rules can call.
     pub systems: Vec<System>,
+    /// The syntax part.
     pub grammar: Grammar,
     /// The word of each of the grammar's terminals.
     pub terminal_words: Vec<Word>,
+    /// The prompt, if there is one.
     pub repl: Option<Repl>,
     /// Each `catch`.
     pub catches: Vec<Catch>,
+    /// Gives the note for an ancestor of the node at which a run failed.
     pub backtrace: Option<MacroId>,
     /// Gives the text that stands for a value in a trace.
     pub caption: Option<MacroId>,
+    /// The names of the counters.
     pub counters: Vec<String>,
-    /// Each takes the counters as its arguments.
+    /// Each `figure`: its name, and a macro-operation that takes the counters.
     pub figures: Vec<(String, MacroId)>,
 }
 
+/// One file of a definition.
 #[derive(Debug, Default)]
 pub struct Chapter {
     /// The definition that it belongs to; empty for the standard macro-operations.
@@ -80,8 +95,10 @@ pub struct Chapter {
     pub passages: Vec<Passage>,
 }
 
+/// A stretch of prose, or one item.
 #[derive(Debug)]
 pub struct Passage {
+    /// Where it is.
     pub span: Span,
     /// The Markdown, if it is prose and not an item.
     pub prose: Option<String>,
@@ -116,11 +133,16 @@ pub struct Catch {
     pub caught: Control,
 }
 
+/// A declared `control` or `passive` word.
 #[derive(Debug)]
 pub struct ControlWord {
+    /// Its spelling.
     pub name: String,
+    /// What a node that bears it holds.
     pub control: Control,
+    /// Whether it carries a value.
     pub has_payload: bool,
+    /// Its declaration.
     pub span: Span,
 }
 
@@ -128,6 +150,7 @@ pub struct ControlWord {
 /// are each one too, with a single equation.
 #[derive(Debug)]
 pub struct Macro {
+    /// What rules call it.
     pub name: String,
     /// The number of its arguments. Those that it takes from a `context` come last.
     pub arity: usize,
@@ -155,36 +178,49 @@ impl Macro {
     }
 }
 
+/// A linked-forest manipulation system: blocks of productions that lead to one another.
 #[derive(Debug)]
 pub struct System {
+    /// What rules call it.
     pub name: String,
+    /// The block that is tried first.
     pub start: BlockId,
 }
 
 /// The productions under one production label.
 #[derive(Debug)]
 pub struct Block {
+    /// What success and failure fields call it.
     pub label: String,
+    /// The system that it belongs to.
     pub system: SystemId,
     /// In the order in which they are tried.
     pub productions: Vec<RuleId>,
-    /// With none, the system stops or is stuck.
+    /// Where to go when none matches. With no field, the system stops or is stuck.
     pub failure: Option<Next>,
+    /// Its heading.
     pub span: Span,
 }
 
 /// A success or failure field.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Next {
+    /// Go on with this block.
     Block(BlockId),
+    /// `STOP`
     Stop,
+    /// `ERROR`
     Error,
 }
 
+/// A `repl` declaration.
 #[derive(Debug)]
 pub struct Repl {
+    /// What an entry is parsed as.
     pub entry: NonterminalId,
+    /// The word that is put on the root, with the entry's tree as its payload.
     pub control: Control,
+    /// The text that asks for an entry.
     pub prompt: String,
 }
 
@@ -200,6 +236,7 @@ impl Model {
         })
     }
 
+    /// A span of the definition, as a message shows it.
     pub fn locate(&self, span: Span) -> Option<Location> {
         self.files.get(span.file as usize).map(|file| file.locate(span.range()))
     }
@@ -209,6 +246,7 @@ impl Model {
         &self.files[span.file as usize].text()[span.range()]
     }
 
+    /// The names of a set of marks.
     pub fn mark_names(&self, marks: Marks) -> impl Iterator<Item = &str> {
         let borne = self.marks.iter().enumerate().filter(move |(bit, _)| marks >> bit & 1 != 0);
         borne.map(|(_, name)| name.as_str())

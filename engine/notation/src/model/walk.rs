@@ -7,9 +7,12 @@ use super::{
 use coppice_forest::Landmark;
 use coppice_forest::word::Word;
 
+/// A part of a rule.
 #[derive(Clone, Copy)]
 pub enum Piece<'r> {
+    /// A pattern.
     Pattern(&'r Pattern),
+    /// An expression.
     Expr(&'r Expr),
 }
 
@@ -17,7 +20,8 @@ pub enum Piece<'r> {
 fn preorder<'r>(mut pending: Vec<Piece<'r>>) -> impl Iterator<Item = Piece<'r>> {
     pending.reverse();
     std::iter::from_fn(move || {
-        let (piece, height) = (pending.pop()?, pending.len());
+        let piece = pending.pop()?;
+        let height = pending.len();
         match piece {
             Piece::Pattern(pattern) => pattern.push_pieces(&mut pending),
             Piece::Expr(expr) => expr.push_pieces(&mut pending),
@@ -48,6 +52,7 @@ impl<'r> Piece<'r> {
 }
 
 impl Pattern {
+    /// What it asks of the word at its root, if it has brackets or is a word.
     pub fn head(&self) -> Option<Head> {
         match self.shape {
             Shape::Sequence(head, _) | Shape::Positions(head, _) => Some(head),
@@ -79,6 +84,7 @@ impl Pattern {
         children.find_map(|(child, at)| Some(Landmark { word: word_of(child)?, child: Some(at) }))
     }
 
+    /// Whether it says anything of children.
     pub fn has_children(&self) -> bool {
         match &self.shape {
             Shape::Sequence(_, items) => !items.is_empty(),

@@ -7,7 +7,9 @@ use coppice_base::source::Span;
 /// Something with its place in the notation. Places do not count in comparisons.
 #[derive(Clone, Debug)]
 pub struct At<T> {
+    /// Where it is written.
     pub span: Span,
+    /// The thing itself.
     pub it: T,
 }
 
@@ -17,12 +19,13 @@ impl<T: PartialEq> PartialEq for At<T> {
     }
 }
 
+/// An identifier, or the name of a rule.
 pub type Ident = At<String>;
 /// A pattern or an expression: the two share one grammar.
 pub type Term = At<Form>;
 
 /// A fault of the definition, at its place.
-pub type Fault = At<String>;
+pub(crate) type Fault = At<String>;
 
 /// `'word'`, or a name between backquotes.
 #[derive(Clone, Debug, PartialEq)]
@@ -45,27 +48,48 @@ impl Quotation {
     }
 }
 
+/// The kinds of term.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Form {
+    /// `_`
     Wild,
+    /// A parameter, a leaf or a domain.
     Ident(String),
+    /// A word or a name in quotes.
     Quoted(Quotation),
+    /// A number, as it is written.
     Number(String),
+    /// A text with no values in it.
     Text(String),
+    /// `"a {b} c"`, piece by piece.
     Interpolated(Vec<Term>),
+    /// `f(a, b)` or `[a, b]`: a tree, or a call.
     Apply(At<Callee>, Vec<Arg>),
+    /// `x: t`
     Named(Ident, Box<Term>),
+    /// `~>t`
     Pointer(Box<Term>),
+    /// `@t`
     Pivot(Box<Term>),
+    /// A term with marks or a control word after it.
     Labelled(Box<Term>, Box<Labels>),
+    /// `a | b`
     Either(Vec<Term>),
+    /// An operator and its operands.
     Operator(Basic, Vec<Term>),
+    /// `a and b`
     And(Box<Term>, Box<Term>),
+    /// `a or b`
     Or(Box<Term>, Box<Term>),
+    /// `not a`
     Not(Box<Term>),
+    /// `if a then b else c`
     If(Box<[Term; 3]>),
+    /// `e is pattern`
     Is(Box<Term>, Box<Term>),
+    /// `t at u`
     Placed(Box<Term>, Box<Term>),
+    /// `ERROR message at tree`
     Error(Box<Term>, Option<Box<Term>>),
     /// `w{a, b: p}`, until its fields are put in their positions.
     Record(Ident, Vec<Field>),
@@ -75,12 +99,14 @@ pub enum Form {
     Update(Ident, Box<Term>, Vec<(usize, Term)>),
     /// `e.name`
     Field(Box<Term>, Ident),
+    /// `fold(…)`
     Fold(Box<Fold>),
 }
 
 /// What stands between braces.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Field {
+    /// `name: t`
     One(Ident, Term),
     /// `xs..`: the word's run, or the tree that gives the other fields.
     Rest(Term),
@@ -89,59 +115,86 @@ pub enum Field {
 /// `fold(accumulator = start, step clauses)`
 #[derive(Clone, Debug, PartialEq)]
 pub struct Fold {
+    /// The parameter that holds the value so far.
     pub accumulator: Ident,
+    /// Its first value.
     pub start: Term,
+    /// Its next value.
     pub step: Term,
+    /// What gives the turns.
     pub clauses: Vec<Clause>,
 }
 
+/// What stands before a bracket.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Callee {
+    /// A word, a function, or a declared parameter.
     Ident(String),
+    /// A word or a name in quotes.
     Quoted(Quotation),
     /// `$w`
     Param(String),
+    /// `_`: any word in a pattern, and the same word on a right side.
     Wild,
 }
 
+/// What is written after a tree.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Labels {
     /// Each mark, and false after `!`.
     pub marks: Vec<(Ident, bool)>,
+    /// Its control word.
     pub control: Option<Ident>,
+    /// What that carries.
     pub payload: Option<Term>,
 }
 
+/// What stands between two commas.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Arg {
+    /// One child or argument.
     One(Term),
     /// `xs..`; a bare `..` holds `Form::Wild`.
     Run(Term),
+    /// `[i]: p`
     Position(Term, Term),
+    /// `e for x in xs`
     Each(Term, Vec<Clause>),
 }
 
+/// A clause of a rule or of a comprehension.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Clause {
+    /// `if e`
     If(Term),
+    /// `where pattern = e`
     Where(Term, Term),
+    /// `for pattern in e`
     For(Term, Term),
     /// The condition, and the error if it is false.
     Require(Term, Term),
+    /// `do e`
     Do(Term),
+    /// `success LABEL`
     Success(Ident),
 }
 
 /// A term without what is written around it.
 pub struct Peeled<'t> {
+    /// What is left.
     pub core: &'t Term,
+    /// The names before it.
     pub names: Vec<&'t Ident>,
+    /// Whether `@` stands before it.
     pub pivot: bool,
+    /// The marks after it, each with false after `!`.
     pub marks: Vec<&'t (Ident, bool)>,
+    /// The control word after it, with its payload.
     pub control: Option<(&'t Ident, Option<&'t Term>)>,
 }
 
 impl Term {
+    /// Takes off its names, its `@`, its marks and its control word.
     pub fn peel(&self) -> Peeled<'_> {
         let mut peeled =
             Peeled { core: self, names: vec![], pivot: false, marks: vec![], control: None };
@@ -168,13 +221,13 @@ impl Term {
 }
 
 #[derive(Default)]
-pub struct Chapter {
+pub(crate) struct Chapter {
     pub items: Vec<At<Item>>,
     pub passages: Vec<Passage>,
 }
 
 #[expect(clippy::large_enum_variant, reason = "most items are rules")]
-pub enum Item {
+pub(crate) enum Item {
     Notation(String),
     Definition(String, String),
     Extends(String),
@@ -238,7 +291,7 @@ pub enum Item {
 
 /// How a dialect's rule stands to its base.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Stance {
+pub(crate) enum Stance {
     Own,
     Extends,
     Replaces,
@@ -246,7 +299,7 @@ pub enum Stance {
 
 /// The control words that `evaluate` uses.
 #[derive(Clone)]
-pub struct Evaluation {
+pub(crate) struct Evaluation {
     pub start: Ident,
     pub result: Ident,
     pub kept: Ident,
@@ -255,7 +308,7 @@ pub struct Evaluation {
 }
 
 /// An `evaluate` shorthand.
-pub struct Evaluate {
+pub(crate) struct Evaluate {
     pub pattern: Term,
     pub backwards: bool,
     /// What follows `=>`, if it is a run that is evaluated.
@@ -264,7 +317,7 @@ pub struct Evaluate {
 }
 
 /// What a dialect can replace or remove.
-pub enum Body {
+pub(crate) enum Body {
     Production(Production),
     Evaluate(Evaluate),
     Equation(Equation),
@@ -273,44 +326,59 @@ pub enum Body {
     Spell(String, Vec<String>),
 }
 
+/// A production as it is written.
 pub struct Production {
+    /// Whether it starts with `either`.
     pub either: bool,
+    /// The trees of its left side.
     pub left: Vec<(Join, Term)>,
     /// Empty for `STOP`, and for changes that are not yet spelled out.
     pub right: Vec<(Join, Term)>,
+    /// Its right side, if that is a list of changes.
     pub changes: Vec<Change>,
+    /// Its clauses, in order.
     pub clauses: Vec<Clause>,
+    /// The text of its two sides.
     pub written: (String, String),
 }
 
 /// One of the changes that a right side lists.
 pub struct Change {
+    /// Where it is written.
     pub span: Span,
     /// With none, it is the root of the first tree that changes.
     pub node: Option<Ident>,
+    /// What the node becomes.
     pub to: Becomes,
 }
 
+/// What a change does.
 pub enum Becomes {
+    /// `x WORD payload`, `x mark` or `x !mark`
     Labelled(Labels),
+    /// `x := tree`
     Replaced(Term),
 }
 
+/// What stands before a tree of a side.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Join {
+    /// Nothing.
     First,
+    /// `in`
     In,
+    /// `&`
     And,
 }
 
-pub struct Equation {
+pub(crate) struct Equation {
     pub operation: Ident,
     pub arguments: Vec<Term>,
     pub value: Term,
     pub clauses: Vec<Clause>,
 }
 
-pub struct Alternative {
+pub(crate) struct Alternative {
     pub nonterminal: Ident,
     pub symbols: Vec<(Option<Ident>, At<Symbol>)>,
     pub tree: Option<(Term, Vec<Clause>)>,
@@ -322,7 +390,7 @@ pub struct Alternative {
 
 /// How tightly a syntax rule binds.
 #[derive(Clone, PartialEq)]
-pub enum Level {
+pub(crate) enum Level {
     Tightest,
     /// The level that starts at this place.
     Opened(At<Associativity>),
@@ -331,14 +399,14 @@ pub enum Level {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Associativity {
+pub(crate) enum Associativity {
     Left,
     Right,
     Alone,
 }
 
 #[derive(PartialEq)]
-pub enum Symbol {
+pub(crate) enum Symbol {
     Literal(String),
     Named(String),
     Optional(Box<At<Symbol>>),
@@ -347,7 +415,7 @@ pub enum Symbol {
 }
 
 #[derive(Default)]
-pub struct Token {
+pub(crate) struct Token {
     pub skip: bool,
     pub regex: Option<String>,
     pub modes: Vec<Ident>,

@@ -70,11 +70,11 @@ pub fn merge(
     };
     // A layer's removals come first, so that a dialect may use a name again in any chapter.
     let is_removal = |item: &Item| matches!(item, Item::Remove(_) | Item::RemoveSyntax(_));
-    items.sort_by_key(|item| (scope.layer(item.span), !is_removal(&item.it)));
+    items.sort_by_cached_key(|item| (scope.layer(item.span), !is_removal(&item.it)));
     items.into_iter().for_each(|item| merger.item(item));
     let mut entries: Vec<Entry> = merger.entries.into_iter().flatten().collect();
     naming::name_equations(&mut entries, scope);
-    entries.sort_by_key(|entry| {
+    entries.sort_by_cached_key(|entry| {
         Reverse(if matches!(entry.body, Body::Syntax(_)) { 0 } else { entry.layer })
     });
     entries

@@ -34,6 +34,7 @@ pub fn read_production(text: &str, rule: &Rule, model: &Model) -> Option<ast::Pr
     if let ast::Body::Production(production) = body { Some(production) } else { None }
 }
 
+/// Reads a definition and its bases, and reports all their errors at once.
 pub fn load(folder: Folder, find_base: &mut FindBase) -> Result<Model, Failure> {
     match load_leniently(folder, find_base) {
         (Some(model), faults) if faults.is_empty() => Ok(model),
@@ -61,7 +62,8 @@ pub fn load_leniently(
     folder: Folder,
     find_base: &mut FindBase,
 ) -> (Option<Model>, Vec<Diagnostic>) {
-    let (mut model, mut faults) = (Model::default(), Vec::new());
+    let mut model = Model::default();
+    let mut faults = Vec::new();
     let layers = match layers::read(folder, find_base, &mut model, &mut faults) {
         Ok(layers) => layers,
         Err(diagnostic) => return (None, vec![*diagnostic]),

@@ -124,8 +124,8 @@ impl<'t> Cursor<'t> {
     }
 
     pub fn ident(&mut self) -> Read<Ident> {
-        let (Some(Kind::Ident(name) | Kind::RuleName(name)), span) = (self.peek(), self.span())
-        else {
+        let span = self.span();
+        let Some(Kind::Ident(name) | Kind::RuleName(name)) = self.peek() else {
             return self.expected("a name");
         };
         self.advance();
@@ -170,9 +170,11 @@ impl<'t> Cursor<'t> {
 
     /// Reads what stands between brackets, up to and including the closing one.
     pub fn enclosed<T>(&mut self, close: &str, read: impl FnOnce(&mut Self) -> Read<T>) -> Read<T> {
-        let outer = (std::mem::take(&mut self.bar_ends), std::mem::take(&mut self.stop_words));
+        let bar_ends = std::mem::take(&mut self.bar_ends);
+        let stop_words = std::mem::take(&mut self.stop_words);
         let thing = self.nested(read)?;
-        (self.bar_ends, self.stop_words) = outer;
+        self.bar_ends = bar_ends;
+        self.stop_words = stop_words;
         self.expect(close)?;
         Ok(thing)
     }

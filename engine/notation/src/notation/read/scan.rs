@@ -144,7 +144,8 @@ impl<'s> Scanner<'s> {
     }
 
     fn prose(&mut self) -> Passage {
-        let (start, mut lines) = (self.at, Vec::new());
+        let start = self.at;
+        let mut lines = Vec::new();
         loop {
             let line = &self.take_while(|c| c != '\n')[3..];
             lines.push(line.strip_prefix(' ').unwrap_or(line).trim_end());
@@ -157,7 +158,9 @@ impl<'s> Scanner<'s> {
 
     fn item(&mut self) -> Result<Vec<Token>, Fault> {
         let indent = self.column();
-        let (mut tokens, mut depth, mut tight) = (Vec::with_capacity(USUAL_TOKENS), 0i32, false);
+        let mut tokens = Vec::with_capacity(USUAL_TOKENS);
+        let mut depth = 0i32;
+        let mut tight = false;
         let mut fault = None;
         loop {
             match self.token(&tokens, tight) {
@@ -229,7 +232,8 @@ impl<'s> Scanner<'s> {
     }
 
     fn plain_token(&mut self) -> Result<Kind, Fault> {
-        let (start, rest) = (self.at, self.rest());
+        let start = self.at;
+        let rest = self.rest();
         if rest.starts_with(|c: char| c.is_ascii_digit()) {
             return Ok(self.number());
         }
@@ -269,7 +273,8 @@ impl<'s> Scanner<'s> {
     }
 
     fn regex(&mut self) -> Result<Kind, Fault> {
-        let (start, mut regex) = (self.at, String::new());
+        let start = self.at;
+        let mut regex = String::new();
         self.at += 1;
         loop {
             match self.next_char() {
@@ -297,7 +302,8 @@ impl<'s> Scanner<'s> {
     }
 
     fn text_pieces(&mut self, start: usize) -> Result<Vec<Piece>, Fault> {
-        let (mut pieces, mut plain) = (Vec::new(), String::new());
+        let mut pieces = Vec::new();
+        let mut plain = String::new();
         // A brace that no expression follows is itself, so `"{"` can be a literal of a grammar.
         let opens_code =
             |rest: &str| rest.starts_with(|c: char| is_identifier(c) || "([-'`~$".contains(c));

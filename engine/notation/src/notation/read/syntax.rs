@@ -100,7 +100,8 @@ impl Cursor<'_> {
             if !at_least_one && !self.eat("*") {
                 return self.expected("`*` or `+`");
             }
-            let (item, separator) = (item.into(), Some(separator.into()));
+            let item = item.into();
+            let separator = Some(separator.into());
             return Ok(self.since(start, Symbol::Repeated { item, separator, at_least_one }));
         }
         let single = if self.eat("(") {

@@ -201,7 +201,8 @@ impl Cursor<'_> {
     }
 
     fn primary(&mut self) -> Read<Form> {
-        let (span, keyword) = (self.span(), self.keyword());
+        let span = self.span();
+        let keyword = self.keyword();
         if keyword.is_some_and(|word| word != "if" && KEYWORDS.contains(&word)) {
             return self.expected("a tree or an expression (a keyword is a word only in quotes)");
         }

@@ -36,7 +36,8 @@ impl<'t> Resolver<'_, 't> {
     }
 
     pub fn built(&mut self, term: &'t Term) -> Expr {
-        let (peeled, span) = (term.peel(), term.span);
+        let peeled = term.peel();
+        let span = term.span;
         let name = peeled.names.first().and_then(|name| self.new_node(name));
         let mut tree = match (&peeled.core.it, name) {
             (Form::Apply(callee, arguments), into) if self.is_constructor(callee, arguments) => {

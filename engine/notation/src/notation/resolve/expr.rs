@@ -32,11 +32,13 @@ fn negation(span: Span, test: Expr) -> Expr {
 impl<'t> Resolver<'_, 't> {
     /// An expression, after which the parameters that its `is` bound are out of scope.
     pub fn expr(&mut self, term: &'t Term) -> Expr {
-        let (bound, plan) = (self.bound.len(), self.plan.take());
+        let bound = self.bound.len();
+        let plan = self.plan.take();
         let open = std::mem::take(&mut self.left.open);
         let expr = coppice_base::deep(|| self.condition(term));
         self.bound.truncate(bound);
-        (self.plan, self.left.open) = (plan, open);
+        self.plan = plan;
+        self.left.open = open;
         expr
     }
 
@@ -45,7 +47,8 @@ impl<'t> Resolver<'_, 't> {
         let span = term.span;
         match &term.it {
             Form::And(a, b) => {
-                let (a, b) = (self.condition(a), self.condition(b));
+                let a = self.condition(a);
+                let b = self.condition(b);
                 choice(span, a, b, constant(span, Constant::bool(false)))
             }
             Form::Or(a, b) => {
@@ -54,7 +57,8 @@ impl<'t> Resolver<'_, 't> {
             Form::Not(a) => negation(span, self.expr(a)),
             Form::If(parts) => {
                 let bound = self.bound.len();
-                let (test, then) = (self.condition(&parts[0]), self.expr(&parts[1]));
+                let test = self.condition(&parts[0]);
+                let then = self.expr(&parts[1]);
                 self.bound.truncate(bound);
                 choice(span, test, then, self.expr(&parts[2]))
             }
@@ -369,8 +373,8 @@ impl<'t> Resolver<'_, 't> {
     fn form(&mut self, name: &str, arguments: &'t [Arg], span: Span) -> Option<ExprKind> {
         let usage = match (name, arguments) {
             ("parse" | "try_parse", [Arg::One(At { it: Form::Ident(symbol), span }), input]) => {
-                let (nonterminal, input) =
-                    (self.nonterminal(symbol, *span), self.argument(input).into());
+                let nonterminal = self.nonterminal(symbol, *span);
+                let input = self.argument(input).into();
                 return Some(ExprKind::Parse { nonterminal, input, recover: name == "try_parse" });
             }
             ("tokens", [Arg::One(text)]) => return Some(ExprKind::Tokens(self.boxed(text))),

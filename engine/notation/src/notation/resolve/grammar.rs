@@ -35,7 +35,8 @@ impl Lowering<'_> {
             if let Item::Mode { name, literals, ignore_case } = &item.it {
                 let mode = self.mode(&name.it);
                 let mode = &mut self.model.grammar.modes[mode];
-                (mode.literals, mode.ignore_case) = (*literals, *ignore_case);
+                mode.literals = *literals;
+                mode.ignore_case = *ignore_case;
             }
         }
     }
@@ -184,7 +185,8 @@ impl Lowering<'_> {
                 _ => {}
             }
         }
-        let (mut start, mut header) = (None, Span::default());
+        let mut start = None;
+        let mut header = Span::default();
         for item in items {
             match &item.it {
                 Item::Start(name) => start = Some(name),
@@ -257,7 +259,8 @@ impl Lowering<'_> {
             .collect();
         let mode_changes =
             token.mode_changes.iter().map(|change| self.mode_change(change)).collect();
-        let (name, span) = (entry.name.clone(), entry.span);
+        let name = entry.name.clone();
+        let span = entry.span;
         self.model.grammar.tokens.push(TokenRule {
             name,
             regex,

@@ -53,7 +53,8 @@ impl<'t> Resolver<'_, 't> {
         }
         let success = if written.right.is_empty() { Next::Stop } else { success };
         let edits = self.right_side(&conditions, written);
-        let (either, written) = (written.either, written.written.clone());
+        let either = written.either;
+        let written = written.written.clone();
         let production = Production { block, anchor, edits, success, either, written };
         self.rule(&entry.name, entry.span, conditions, Right::Production(production))
     }
@@ -116,6 +117,9 @@ impl<'t> Resolver<'_, 't> {
 
     /// Resolves the trees and waiting parts that need nothing from the clauses still to come.
     fn ready_parts(&mut self, clauses: &'t [Clause], conditions: &mut Vec<Condition>) {
+        if self.left.trees.is_empty() && self.left.waiting.is_empty() {
+            return;
+        }
         let to_come: Vec<&str> = clauses.iter().flat_map(bound_by).collect();
         let used: Vec<&str> =
             clauses.first().and_then(Clause::value).map_or(Vec::new(), Term::identifiers);

@@ -270,7 +270,8 @@ impl<'t> Resolver<'_, 't> {
 
     /// The marks written, and those written after `!`.
     fn marks(&mut self, marks: &[&(Ident, bool)]) -> (Marks, Marks) {
-        let (mut with, mut without) = (0, 0);
+        let mut with = 0;
+        let mut without = 0;
         for (mark, borne) in marks {
             match self.model.marks.iter().position(|known| *known == mark.it) {
                 Some(bit) => *(if *borne { &mut with } else { &mut without }) |= 1 << bit,

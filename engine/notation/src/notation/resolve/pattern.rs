@@ -12,9 +12,19 @@ use std::sync::Arc;
 
 impl<'t> Resolver<'_, 't> {
     pub fn anything(&mut self, span: Span, link: Link) -> Pattern {
-        let (site, shape) = (self.site(link), Shape::Any);
-        let (domain, with, without, control, payload, names) = Default::default();
-        Pattern { site, span, shape, domain, with, without, control, payload, names }
+        let site = self.site(link);
+        let shape = Shape::Any;
+        Pattern {
+            site,
+            span,
+            shape,
+            domain: None,
+            with: 0,
+            without: 0,
+            control: None,
+            payload: None,
+            names: Vec::new(),
+        }
     }
 
     pub fn pattern(&mut self, term: &'t Term, link: Link) -> Pattern {

@@ -141,7 +141,8 @@ impl<'t> Resolver<'_, 't> {
 
     fn replace(&mut self, left: &Pattern, right: &'t Term) {
         let first_denotation = self.plan().denotations.len();
-        let (site, tree) = (left.site, self.built(right));
+        let site = left.site;
+        let tree = self.built(right);
         let parent = if let Link::Child(parent) = self.sites[site] { Some(parent) } else { None };
         let releases = parent.is_some() && self.feeds(site, [right].into_iter());
         self.release(releases.then_some(Edit::Release(site)), first_denotation);
@@ -192,13 +193,15 @@ impl<'t> Resolver<'_, 't> {
         if self.plan.is_none() || matches!(value.kind, ExprKind::Const(_) | ExprKind::Param(_)) {
             return value;
         }
-        let (span, temporary) = (value.span, self.temporary());
+        let span = value.span;
+        let temporary = self.temporary();
         self.plan().denotations.push(Edit::Bind(temporary, value));
         Expr { span, kind: ExprKind::Param(temporary) }
     }
 
     pub fn moved_or_copied(&mut self, param: Param, value: Expr) -> Expr {
-        let (span, temporary) = (value.span, self.temporary());
+        let span = value.span;
+        let temporary = self.temporary();
         let plan = self.plan.take().unwrap_or_default();
         let overlaps = |a: Site, b: Site| self.is_within(a, b) || self.is_within(b, a);
         let movable = self.occurrences.iter().filter(|occurrence| occurrence.0 == param).find_map(

@@ -248,7 +248,8 @@ impl<'t> Resolver<'_, 't> {
             }
         }
         let (with, without) = self.marks(&right.marks);
-        let (on, off) = (with & !left.with, left.with & !with | without & !left.without);
+        let on = with & !left.with;
+        let off = left.with & !with | without & !left.without;
         if on | off != 0 {
             sides.changes.push(Change::Marks(left.site, on, off));
         }

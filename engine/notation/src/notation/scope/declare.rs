@@ -190,7 +190,8 @@ impl<'a> Declarer<'a> {
             }
             None if count == MOST => self.fault(word.span, format!("at most {MOST} control words")),
             None => {
-                let (name, control) = (word.it.clone(), Control::new(count, active));
+                let name = word.it.clone();
+                let control = Control::new(count, active);
                 self.model.controls.push(ControlWord {
                     name,
                     control,
@@ -220,7 +221,8 @@ impl<'a> Declarer<'a> {
             Ok(_) => self.fault(label.span, format!("`{}` cannot label a block", label.it)),
             Err(_) => {}
         }
-        let (label, span) = (label.it.clone(), label.span);
+        let span = label.span;
+        let label = label.it.clone();
         self.model.blocks.push(Block {
             label,
             system,
