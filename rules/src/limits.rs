@@ -111,6 +111,16 @@ impl Budget {
         Budget { deadline: self.deadline, ..Budget::new(self.limit.saturating_sub(self.spent) / 4) }
     }
 
+    /// These steps, or half of what is left if that is less.
+    pub(crate) fn part(&self, steps: u64) -> Budget {
+        let limit = steps.min(self.limit.saturating_sub(self.spent) / 2);
+        Budget { deadline: self.deadline, ..Budget::new(limit) }
+    }
+
+    pub(crate) fn spent(&self) -> u64 {
+        self.spent
+    }
+
     /// Charges what a share was used for.
     pub(crate) fn settle(&mut self, share: Budget) {
         self.spent += share.spent.min(share.limit);

@@ -40,14 +40,6 @@ impl Pattern {
         }
     }
 
-    /// The number of operators.
-    pub(crate) fn size(&self) -> usize {
-        match self {
-            Pattern::Any(_) => 0,
-            Pattern::Node { operands, .. } => 1 + operands.iter().map(Pattern::size).sum::<usize>(),
-        }
-    }
-
     /// The values of the pattern's names, if it matches this operation.
     pub(crate) fn bind(&self, op: &Op, operands: &[Term], origin: i64) -> Option<Scope<'_>> {
         let mut scope = Scope::default();

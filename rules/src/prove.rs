@@ -1,17 +1,16 @@
-//! The questions that can be asked of expressions: are two equivalent, and what is the standard
-//! form of one.
+//! Whether two expressions are equivalent.
 
 use crate::Laws;
 use crate::arithmetic::{Formula, Model};
 use crate::book::Book;
 use crate::decision::Attempt;
+use crate::derive;
 use crate::fault::{Fault, Result};
 use crate::instance::Counterexample;
-use crate::proof::{self, Derivation, Graph};
+use crate::proof::Derivation;
 use crate::refute::Search;
 use crate::setting::{Premises, Question, Setting};
-use crate::term::Term;
-use crate::term::{Style, list};
+use crate::term::{Style, Term};
 use crate::world::World;
 use serde::Serialize;
 use std::fmt;
@@ -46,43 +45,12 @@ pub enum Verdict {
 impl fmt::Display for Verdict {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Verdict::Proved { derivation } => write!(out, "proved\n{derivation}"),
+            Verdict::Proved { derivation } => {
+                write!(out, "proved{}\n{derivation}", derivation.reservation())
+            }
             Verdict::Refuted { counterexample } => write!(out, "refuted\n{counterexample}"),
             Verdict::Unknown { reason } => writeln!(out, "unknown: {reason}"),
         }
-    }
-}
-
-/// An expression's standard form.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct NormalForm {
-    /// In Abrams's notation, with `∆` and `⍙`.
-    pub standard: String,
-    /// The same as ordinary APL.
-    pub apl: String,
-    /// Its shape, as APL.
-    pub shape: String,
-    /// The completeness theorem that has this form: 1, 2 or 3. None has forms that nest.
-    pub theorem: Option<u8>,
-    /// The steps from the expression to its standard form.
-    pub derivation: Derivation,
-}
-
-impl fmt::Display for NormalForm {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let form = match self.theorem {
-            Some(1) => "a select expression (completeness theorem 1)",
-            Some(2) => "reductions of a select expression (completeness theorem 2)",
-            Some(_) => "a product in general dyadic form (completeness theorem 3)",
-            None => "standard forms nested in one another",
-        };
-        let NormalForm { derivation, standard, apl, shape, .. } = self;
-        write!(
-            out,
-            "{derivation}\nform      {form}\nstandard  {standard}\n\
-             as APL    {apl}\nshape     {shape}\n"
-        )
     }
 }
 
@@ -91,10 +59,7 @@ impl Setting {
     ///
     /// It is an error only if a text cannot be read, or a limit is reached.
     pub fn prove(&self, left: &str, right: &str) -> std::result::Result<Verdict, Fault> {
-        self.prove_by(Book::built_in()?, left, right)
-    }
-
-    pub(crate) fn prove_by(&self, book: &Book, left: &str, right: &str) -> Result<Verdict> {
+        let book = self.rules.book()?;
         match self.limits.with_stack(|| decide(book, &self.claim(left, right)?)) {
             Err(Fault::Undefined(reason) | Fault::Outside(reason)) => {
                 Ok(Verdict::Unknown { reason })
@@ -103,51 +68,8 @@ impl Setting {
         }
     }
 
-    fn claim(&self, left: &str, right: &str) -> Result<Question<'_>> {
+    pub(crate) fn claim(&self, left: &str, right: &str) -> Result<Question<'_>> {
         Question::parse(self, &[(SIDES[0], left), (SIDES[1], right)])
-    }
-
-    /// Brings an expression to its standard form.
-    pub fn normalize(&self, expression: &str) -> std::result::Result<NormalForm, Fault> {
-        self.limits.with_stack(|| {
-            let question = Question::parse(self, &[("the expression", expression)])?;
-            let mut world = question.world(Book::built_in()?);
-            let premises = question.premises(&mut world)?;
-            let term = question.defined_side(&mut world, &premises, 0)?;
-            let (standard, chain) = Graph::new(&mut world).normalize(&term)?;
-            let derivation = proof::replay(&mut world, &premises, &chain, &term, &standard)?;
-            // The rules are proved only up to a rank, so the result is checked on its own.
-            if !world.equivalent(&term, &standard)? {
-                return Err(Fault::Undefined("the rules changed the expression's meaning".into()));
-            }
-            let text = |style| standard.text(world.origin, style).to_string();
-            Ok(NormalForm {
-                standard: text(Style::Abrams),
-                apl: text(Style::Ordinary),
-                shape: list(&standard.shape).to_string(),
-                theorem: proof::form(&standard),
-                derivation,
-            })
-        })
-    }
-
-    /// The e-graph once the rules have rewritten both expressions, in Graphviz's DOT language.
-    pub fn egraph(&self, left: &str, right: &str) -> std::result::Result<String, Fault> {
-        self.limits.with_stack(|| {
-            let question = self.claim(left, right)?;
-            let mut world = question.world(Book::built_in()?);
-            let premises = question.premises(&mut world)?;
-            let left = question.defined_side(&mut world, &premises, 0)?;
-            let right = question.defined_side(&mut world, &premises, 1)?;
-            let are_equivalent = world.equivalent(&left, &right)?;
-            let mut graph = Graph::new(&mut world);
-            if are_equivalent {
-                graph.connect(&left, &right)?;
-            } else {
-                graph.normalize(&left).and_then(|_| graph.normalize(&right))?;
-            }
-            Ok(graph.to_dot())
-        })
     }
 
     /// The claim as an SMT-LIB 2 script, which is unsatisfiable just when both sides are always
@@ -180,13 +102,16 @@ fn decide(book: &Book, question: &Question) -> Result<Verdict> {
     let premises = question.premises(&mut world)?;
     let left = question.defined_side(&mut world, &premises, 0)?;
     let right = question.defined_side(&mut world, &premises, 1)?;
-    if let Some(verdict) = objection(&mut world, question, &premises, &left, &right)? {
-        return Ok(verdict);
-    }
-    let provisos = world.provisos(&premises.symbols, &premises.lengths)?;
-    let chain = Graph::new(&mut world).connect(&left, &right)?;
-    let mut derivation = proof::replay(&mut world, &premises, &chain, &left, &right)?;
-    derivation.provisos = provisos;
+    let derivation = match objection(&mut world, question, &premises, &left, &right)? {
+        None => derive::decided(&mut world, &premises, &left, &right)?,
+        Some(open @ Verdict::Unknown { .. }) => {
+            match derive::by_rules(&mut world, &premises, &left, &right)? {
+                Some(derivation) => derivation,
+                None => return Ok(open),
+            }
+        }
+        Some(refuted) => return Ok(refuted),
+    };
     Ok(Verdict::Proved { derivation })
 }
 

@@ -4,6 +4,7 @@ use crate::arithmetic::{Atom, Formula, Linear, Meaning, Model, atoms_in};
 use crate::book::Book;
 use crate::fault::{Fault, Result, fail};
 use crate::instance::Instance;
+use crate::rules::Rules;
 use crate::spell::{Purpose, spell};
 use crate::syntax::{self, Dialect, Expr, Function, excerpt};
 use crate::term::{Data, Scope, Term, Value};
@@ -25,6 +26,8 @@ pub struct Setting {
     pub origin: u8,
     /// The laws that scalar functions obey. The default is none.
     pub laws: Laws,
+    /// The rules to search with. The default is the built-in ones.
+    pub rules: Rules,
     /// Bounds on the question and on the work.
     pub limits: Limits,
 }
@@ -36,6 +39,7 @@ impl Default for Setting {
             assume: Vec::new(),
             origin: 1,
             laws: Laws::None,
+            rules: Rules::default(),
             limits: Limits::default(),
         }
     }
@@ -127,6 +131,10 @@ impl<'s> Question<'s> {
             names.insert(name);
         }
         Ok(names.into_iter().map(String::from).collect())
+    }
+
+    pub(crate) fn expression(&self, place: usize) -> &Expr {
+        &self.sides[place].1
     }
 
     pub(crate) fn world<'b>(&self, book: &'b Book) -> World<'b> {

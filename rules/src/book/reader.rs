@@ -1,15 +1,28 @@
 //! Reads a rule file, and checks that each name has a value before it is used.
 
-use super::{Book, Clause, Helper, Item, Operator, Range, Rule, Target};
+use super::{Book, Clause, Helper, Item, Operator, Range, Rule, Stage, Target};
+use crate::Laws;
 use crate::fault::{Fault, Result, fail};
 use crate::pattern::Pattern;
 use crate::syntax::{self, Dialect, Expr, excerpt, is_letter, is_name};
 
 const VERSION: &str = "1";
 const MOST_CLAUSES: usize = 100;
-const RANGES: &str = "array, array shaped S, rank, integer, length, boolean, integers N, \
+const RANGES: &str = "array, array shaped S, operand, rank, integer, length, boolean, integers N, \
     lengths N, booleans N, axis of M, transpose of M, merge of M, subarray of M, section of M, \
-    position in M and subscript to N";
+    position in M, subscript to N and subscripts to N";
+const STAGES: [(&str, Option<Stage>); 8] = [
+    ("first", Some(Stage::First)),
+    ("inward", Some(Stage::Inward)),
+    ("freely", Some(Stage::Freely)),
+    ("outward", Some(Stage::Outward)),
+    ("last", Some(Stage::Last)),
+    ("spellings", Some(Stage::Spellings)),
+    ("between", Some(Stage::Between)),
+    ("never", None),
+];
+/// The words that start an entry.
+const ENTRIES: [&str; 7] = ["rule", "function", "operator", "identity", "laws", "search", "tests"];
 
 struct Line<'a> {
     place: String,
@@ -23,6 +36,37 @@ struct Reader<'a> {
     /// The names that have a value so far in the current entry.
     bound: Vec<String>,
     nesting: usize,
+    /// The place in the book of the file's first rule.
+    first_rule: usize,
+    section: Section,
+}
+
+/// What the lines `laws`, `search` and `tests` have said of the rules that follow them.
+#[derive(Default)]
+struct Section {
+    laws: Laws,
+    stage: Option<Stage>,
+    is_tested_lightly: bool,
+}
+
+impl Section {
+    fn read(&mut self, line: &Line) -> Result<()> {
+        let stage = STAGES.iter().find(|(word, _)| *word == line.rest);
+        match (line.keyword, line.rest, stage) {
+            ("laws", "reals", _) => self.laws = Laws::Reals,
+            ("laws", "none", _) => self.laws = Laws::None,
+            ("laws", ..) => fail!(Malformed, "expected `laws reals` or `laws none`"),
+            ("tests", "light", _) => self.is_tested_lightly = true,
+            ("tests", "full", _) => self.is_tested_lightly = false,
+            ("tests", ..) => fail!(Malformed, "expected `tests light` or `tests full`"),
+            (.., Some((_, stage))) => self.stage = *stage,
+            _ => {
+                let words = STAGES.map(|(word, _)| word).join(", ");
+                fail!(Malformed, "expected `search` and one of {words}")
+            }
+        }
+        Ok(())
+    }
 }
 
 /// Adds a file's entries to the book. Only the operators' own file may define `operators`.
@@ -43,10 +87,13 @@ pub(super) fn read(
     }
     let helpers = book.functions.iter().map(|helper| helper.name.clone());
     let functions = helpers.chain(["J".into(), "VIEW".into()]).collect();
-    let mut reader = Reader { book, functions, bound: Vec::new(), nesting };
-    let opens = |line: &Line| ["rule", "function", "operator", "identity"].contains(&line.keyword);
+    let first_rule = book.rules.len();
+    let section = Section::default();
+    let mut reader = Reader { book, functions, bound: Vec::new(), nesting, first_rule, section };
+    let opens = |line: &Line| ENTRIES.contains(&line.keyword);
     for entry in lines[1..].chunk_by(|_, next| !opens(next)) {
-        let (head, body) = (&entry[0], &entry[1..]);
+        let head = &entry[0];
+        let body = &entry[1..];
         reader.bound.clear();
         match head.keyword {
             "rule" => reader.rule(head, body)?,
@@ -54,6 +101,10 @@ pub(super) fn read(
             "function" if body.is_empty() => at(head, reader.function(head.rest))?,
             "identity" if operators => at(head, reader.identity(head.rest))?,
             "function" => fail!(Malformed, "{}: a function has one line only", body[0].place),
+            "laws" | "search" | "tests" if body.is_empty() => at(head, reader.section.read(head))?,
+            "laws" | "search" | "tests" => {
+                fail!(Malformed, "{}: `{}` goes before a rule, not in it", head.place, head.keyword)
+            }
             other => fail!(
                 Malformed,
                 "{}: expected `rule` or `function`, not `{}`",
@@ -95,6 +146,22 @@ fn letters(text: &str) -> impl Iterator<Item = char> {
     words.filter_map(|word| word.parse().ok()).filter(|letter| is_letter(*letter))
 }
 
+/// The letter and its functions, if the clause is like `for f: one of + ×`.
+fn function_range(keyword: &str, text: &str) -> Result<Option<(char, Vec<char>)>> {
+    let Some((name, range)) = text.split_once(':').filter(|_| keyword == "for") else {
+        return Ok(None);
+    };
+    let Some(glyphs) = range.trim().strip_prefix("one of") else { return Ok(None) };
+    let glyphs: Vec<char> = glyphs.chars().filter(|glyph| !glyph.is_whitespace()).collect();
+    let are_scalar = glyphs.iter().all(|glyph| syntax::SCALAR_GLYPHS.contains(*glyph));
+    match name.trim().parse() {
+        Ok(letter) if is_letter(letter) && are_scalar && !glyphs.is_empty() => {
+            Ok(Some((letter, glyphs)))
+        }
+        _ => fail!(Malformed, "expected a letter and scalar functions, as in `for f: one of + ×`"),
+    }
+}
+
 impl Reader<'_> {
     fn parse(&self, text: &str) -> Result<Expr> {
         let expr = syntax::parse(text, Dialect::Rule(&self.functions), self.nesting);
@@ -128,7 +195,8 @@ impl Reader<'_> {
         const FORM: &str = "function NAME ARGUMENT ← EXPRESSION";
         let (head, body) = split(text, &['←'], FORM)?;
         let (name, parameter) = split(head, &[' ', '\t'], FORM)?;
-        let (name, parameter) = (self.variable(name)?, self.variable(parameter)?);
+        let name = self.variable(name)?;
+        let parameter = self.variable(parameter)?;
         self.bound.push(parameter.clone());
         let body = self.expression(body)?;
         self.functions.push(name.clone());
@@ -166,7 +234,7 @@ impl Reader<'_> {
                 let (reason, condition) = split(line.rest, &[':'], "needs REASON: CONDITION")?;
                 Clause::Needs(reason.into(), self.expression(condition)?)
             }
-            _ => return self.clauses(line),
+            _ => return line.rest.split('⋄').map(|part| self.clause(line.keyword, part)).collect(),
         }])
     }
 
@@ -177,7 +245,12 @@ impl Reader<'_> {
                 rule.tested_only = true;
                 continue;
             }
-            rule.clauses.extend(at(line, self.clauses(line))?);
+            for part in line.rest.split('⋄') {
+                match at(line, function_range(line.keyword, part))? {
+                    Some(range) => rule.functions.push(range),
+                    None => rule.clauses.push(at(line, self.clause(line.keyword, part))?),
+                }
+            }
             rule.letters.extend(letters(line.rest));
             if rule.clauses.len() > MOST_CLAUSES {
                 fail!(Malformed, "{}: a rule may have {MOST_CLAUSES} clauses at most", line.place);
@@ -197,40 +270,45 @@ impl Reader<'_> {
         if name.is_empty() || name.contains(char::is_whitespace) {
             fail!(Malformed, "a rule's name is one word");
         }
-        if let Some(earlier) = self.book.rule(name) {
+        if let Some(earlier) = self.book.rules[self.first_rule..].iter().find(|r| r.name == name) {
             fail!(Malformed, "there is already a rule {name}, at {}", earlier.place);
         }
-        let (left, right) = (self.parse(left)?, self.parse(right)?);
         Ok(Rule {
             name: name.into(),
             statement: statement.into(),
             place: head.place.clone(),
-            pattern: Pattern::of(&left).filter(|_| statement.contains('⇒')),
-            left,
-            right,
+            left: self.parse(left)?,
+            right: self.parse(right)?,
+            is_directed: statement.contains('⇒'),
             clauses: Vec::new(),
             letters: letters(statement).collect(),
+            functions: Vec::new(),
+            laws: self.section.laws,
+            stage: self.section.stage,
+            standardizes: false,
+            is_built_in: false,
             tested_only: false,
+            is_tested_lightly: self.section.is_tested_lightly,
         })
     }
 
-    fn clauses(&mut self, line: &Line) -> Result<Vec<Clause>> {
-        let clause = |part: &str| match line.keyword {
-            "for" => self.declaration(part),
-            "if" => self.expression(part.trim()).map(Clause::If),
-            "where" => self.assignment(part),
+    fn clause(&mut self, keyword: &str, text: &str) -> Result<Clause> {
+        match keyword {
+            "for" => self.declaration(text),
+            "if" => self.expression(text.trim()).map(Clause::If),
+            "where" => self.assignment(text),
             other => fail!(
                 Malformed,
                 "expected `for`, `if`, `where` or `tested only`, not `{}`",
                 excerpt(other)
             ),
-        };
-        line.rest.split('⋄').map(clause).collect()
+        }
     }
 
     fn declaration(&mut self, text: &str) -> Result<Clause> {
         let (name, range) = split(text, &[':'], "for NAME: RANGE")?;
-        let (name, range) = (self.variable(name)?, self.range(range)?);
+        let name = self.variable(name)?;
+        let range = self.range(range)?;
         if self.bound.contains(&name) {
             fail!(Malformed, "`{name}` already has a value");
         }
@@ -240,7 +318,7 @@ impl Reader<'_> {
 
     fn range(&self, text: &str) -> Result<Range> {
         type Build = fn(Expr) -> Range;
-        let ranges: [(&str, Build); 11] = [
+        let ranges: [(&str, Build); 12] = [
             ("array shaped", Range::Shaped),
             ("integers", |count| Range::Several(Item::Integer, count)),
             ("lengths", |count| Range::Several(Item::Length, count)),
@@ -252,12 +330,14 @@ impl Reader<'_> {
             ("section of", Range::Section),
             ("position in", Range::Position),
             ("subscript to", Range::Subscript),
+            ("subscripts to", Range::Subscripts),
         ];
         let text = text.split_whitespace().collect::<Vec<_>>().join(" ");
         let found =
             ranges.iter().find_map(|(words, build)| Some((text.strip_prefix(words)?, build)));
         Ok(match (text.as_str(), found) {
             ("array", _) => Range::Array,
+            ("operand", _) => Range::Operand,
             ("rank", _) => Range::Rank,
             ("integer", _) => Range::One(Item::Integer),
             ("length", _) => Range::One(Item::Length),
@@ -281,8 +361,7 @@ impl Reader<'_> {
                 _ => fail!(Malformed, "the left of `←` is a name, a column or a subscripted name"),
             },
         };
-        let (Target::Whole(name) | Target::Column(name, _) | Target::Cells(name, _)) = &target;
-        self.bound.push(name.clone());
+        self.bound.push(target.name().into());
         Ok(Clause::Where(target, value))
     }
 }

@@ -3,19 +3,34 @@
 //! egg's own check passes any step that a custom rewrite made. Here every line must be defined, and
 //! must differ from the last by exactly one use of the rule that it names.
 
-use super::standard::obstacle;
-use super::{ARITHMETIC, Application, Chain, Derivation, Link, Step};
+use super::derivation::ARITHMETIC;
+use super::{Chain, Derivation, Link, Reason, Step};
 use crate::arithmetic::Formula;
+use crate::book::{Clause, Rule};
 use crate::fault::{Fault, Result};
+use crate::plain::{Values, Writer};
+use crate::rewrite::Rewrite;
 use crate::setting::Premises;
 use crate::spell::{Purpose, spell};
-use crate::term::{Style, Term};
-use crate::world::World;
+use crate::syntax::Expr;
+use crate::term::{Scope, Style, Term};
+use crate::world::{Statement, World};
 use rustc_hash::FxHashSet;
+
+/// How the lines of a derivation are written.
+#[derive(Clone, Copy)]
+pub(crate) enum Notation<'a> {
+    /// With `∆` and `⍙`, and with every condition.
+    Abrams,
+    /// In plain APL, at its cheapest for these values. A step that then changes nothing in the text
+    /// is left out, and so is a condition on ranks, axes and other constants.
+    Plain(Option<&'a Values>),
+}
 
 struct Checker<'a, 'b> {
     world: &'a mut World<'b>,
     premises: &'a Premises<'a>,
+    notation: Notation<'a>,
     defined: FxHashSet<Term>,
 }
 
@@ -28,54 +43,51 @@ pub(crate) fn replay(
     world: &mut World,
     premises: &Premises,
     chain: &Chain,
-    from: &Term,
-    to: &Term,
+    [from, to]: [&Term; 2],
+    notation: Notation,
 ) -> Result<Derivation> {
-    let origin = world.origin;
-    let mut checker = Checker { world, premises, defined: FxHashSet::default() };
-    let (mut current, mut steps) = (&chain.start, Vec::new());
-    for (link, number) in chain.links.iter().zip(1..) {
-        let reasons = checker.step(current, link);
-        let reasons =
-            reasons.map_err(|fault| fault.within(&format!("the checker refused step {number}")))?;
-        let expression = link.term.text(origin, Style::Abrams).to_string();
-        steps.push(Step {
-            expression,
-            rule: link.rule.clone(),
-            backward: link.is_backward,
-            reasons,
-        });
-        current = &link.term;
+    let lines = lines(world, chain, notation)?;
+    let mut checker = Checker { world, premises, notation, defined: FxHashSet::default() };
+    let mut steps = Vec::new();
+    for (place, (before, link)) in chain.steps().enumerate() {
+        let step = checker.step(before, link, &lines[place + 1]);
+        let step =
+            step.map_err(|f| f.within(&format!("the checker refused step {}", place + 1)))?;
+        if lines[place + 1] != lines[place] {
+            steps.push(step);
+        }
     }
-    if (&chain.start, current) != (from, to) {
+    if chain.start != *from || chain.end() != to {
         return refuse("the checker refused the derivation: it does not join the two sides");
     }
-    Ok(Derivation {
-        start: from.text(origin, Style::Abrams).to_string(),
-        steps,
-        provisos: Vec::new(),
-    })
+    let start = lines[0].clone();
+    Ok(Derivation { start, steps, decided: true, unproved_rules: Vec::new(), provisos: Vec::new() })
 }
 
-impl Checker<'_, '_> {
-    fn step(&mut self, before: &Term, link: &Link) -> Result<Vec<String>> {
+fn lines(world: &mut World, chain: &Chain, notation: Notation) -> Result<Vec<String>> {
+    let terms = [&chain.start].into_iter().chain(chain.links.iter().map(|link| &link.term));
+    let Notation::Plain(values) = notation else {
+        return Ok(terms.map(|term| term.text(world.origin, Style::Abrams).to_string()).collect());
+    };
+    let mut writer = Writer::faithful(world, values, &chain.readings);
+    terms.map(|term| writer.text(term)).collect()
+}
+
+impl<'b> Checker<'_, 'b> {
+    fn step(&mut self, before: &Term, link: &Link, line: &str) -> Result<Step> {
         self.require_defined(before)?;
         self.require_defined(&link.term)?;
-        let Some((old, new)) = changed_parts(before, &link.term, &link.path) else {
-            return refuse("it changes more than one place");
+        let [left, right] = sides(before, link)?;
+        let (rule, reasons) = match link.reason {
+            Reason::Decision => (ARITHMETIC, vec![self.decision(left, right)?.into()]),
+            Reason::Rule(number) => {
+                let scope = instance(self.world, number, left, right)?;
+                let rule = &self.world.book.rules[number];
+                (rule.name.as_str(), self.reasons(rule, &scope)?)
+            }
         };
-        if link.rule == ARITHMETIC {
-            return self.arithmetic(old, new);
-        }
-        let (source, target) = if link.is_backward { (new, old) } else { (old, new) };
-        let Some(rule) = self.world.book.rule(&link.rule) else {
-            return refuse("there is no such rule");
-        };
-        match self.world.apply(rule, source)? {
-            Some(application) if application.result == *target => self.reasons(&application),
-            Some(_) => refuse("the rule gives another result"),
-            None => refuse("the rule does not match, or its condition does not follow"),
-        }
+        let backward = link.is_backward && link.reason != Reason::Decision;
+        Ok(Step { expression: line.into(), rule: rule.into(), backward, reasons })
     }
 
     fn require_defined(&mut self, term: &Term) -> Result<()> {
@@ -91,59 +103,74 @@ impl Checker<'_, '_> {
         Ok(())
     }
 
-    fn arithmetic(&mut self, old: &Term, new: &Term) -> Result<Vec<String>> {
-        if !self.world.equivalent(old, new)? {
-            return refuse("the two standard forms differ");
+    fn decision(&mut self, left: &Term, right: &Term) -> Result<&'static str> {
+        if !self.world.equivalent(left, right)? {
+            return refuse("the two parts differ");
         }
-        if obstacle(self.world, old)?.or(obstacle(self.world, new)?).is_some() {
-            return Ok(vec!["the two have one shape and equal elements".into()]);
-        }
-        let empty =
-            Formula::any(old.shape.iter().map(|length| Formula::equal(length, &0i64.into())));
-        Ok(vec![match self.world.math.entails(&empty)? {
-            true => "the standard forms are empty, and have one shape".into(),
-            false => "the standard forms have one shape and one index map".into(),
-        }])
+        Ok("the two have one shape and equal elements")
     }
 
     /// Each condition with its values, and the assumptions that it follows from.
-    fn reasons(
-        &mut self,
-        Application { scope, conditions, .. }: &Application,
-    ) -> Result<Vec<String>> {
+    fn reasons(&mut self, rule: &Rule, scope: &Scope) -> Result<Vec<String>> {
         let mut reasons = Vec::new();
-        for test in conditions {
-            let simplifies = std::mem::replace(&mut self.world.math.simplifies, false);
-            let condition = self.world.condition(test, scope);
-            self.world.math.simplifies = simplifies;
-            reasons.push(match condition? {
-                Formula::Constant(_) => {
-                    spell(self.world, test, scope, Purpose::Reading)?.to_string()
-                }
-                condition => match self.premises.support(self.world, &condition)?.join(" and ") {
-                    support if support.is_empty() => {
-                        format!("{} for all lengths", condition.text())
-                    }
-                    support => format!("{} by {support}", condition.text()),
-                },
-            });
+        for clause in &rule.clauses {
+            if let Clause::If(test) = clause {
+                reasons.extend(self.reason(test, scope)?);
+            }
         }
         Ok(reasons)
     }
+
+    fn reason(&mut self, test: &Expr, scope: &Scope) -> Result<Option<String>> {
+        let simplifies = std::mem::replace(&mut self.world.math.simplifies, false);
+        let statement = self.world.statement(test, scope);
+        self.world.math.simplifies = simplifies;
+        let condition = match (statement?, self.notation) {
+            (Statement::Integers(Formula::Constant(_)), Notation::Plain(_)) => return Ok(None),
+            (Statement::Integers(Formula::Constant(_)) | Statement::Elements(_), _) => {
+                return Ok(Some(spell(self.world, test, scope, Purpose::Reading)?.to_string()));
+            }
+            (Statement::Integers(condition), _) => condition,
+        };
+        Ok(Some(match self.premises.support(self.world, &condition)?.join(" and ") {
+            support if support.is_empty() => format!("{} for all lengths", condition.text()),
+            support => format!("{} by {support}", condition.text()),
+        }))
+    }
 }
 
-/// The parts of two terms at the end of a path, if the terms agree everywhere else.
-fn changed_parts<'t>(
-    mut old: &'t Term,
-    mut new: &'t Term,
-    path: &[usize],
-) -> Option<(&'t Term, &'t Term)> {
-    for place in path {
-        let pairs = old.operands.iter().zip(&new.operands).enumerate();
-        if old.op != new.op || pairs.filter(|(other, _)| other != place).any(|(_, (a, b))| a != b) {
-            return None;
-        }
-        (old, new) = (old.operands.get(*place)?, new.operands.get(*place)?);
+/// The values of a rule's variables for which its sides are these terms.
+pub(super) fn instance<'b>(
+    world: &mut World<'b>,
+    number: usize,
+    left: &Term,
+    right: &Term,
+) -> Result<Scope<'b>> {
+    if !world.book.rules.get(number).is_some_and(|rule| world.obeys(rule)) {
+        return refuse("there is no such rule under these laws");
     }
-    Some((old, new))
+    for (is_backward, from, to) in [(false, left, right), (true, right, left)] {
+        if let Some(rewrite) = Rewrite::new(world.book, number, is_backward)
+            && let Some(application) = world.application(&rewrite, from, to)?
+        {
+            return Ok(application.scope);
+        }
+    }
+    refuse("the rule does not match, its condition does not follow, or it gives another result")
+}
+
+/// The parts that a link changes, as the left and the right side of its rule.
+pub(super) fn sides<'t>(before: &'t Term, link: &'t Link) -> Result<[&'t Term; 2]> {
+    let mut old = before;
+    let mut new = &link.term;
+    for place in &link.path {
+        let pairs = old.operands.iter().zip(&new.operands).enumerate();
+        let differs_elsewhere = pairs.filter(|(other, _)| other != place).any(|(_, (a, b))| a != b);
+        if old.op != new.op || differs_elsewhere || *place >= old.operands.len() {
+            return refuse("it changes more than one place");
+        }
+        old = &old.operands[*place];
+        new = &new.operands[*place];
+    }
+    Ok(if link.is_backward { [new, old] } else { [old, new] })
 }

@@ -1,133 +1,103 @@
-//! Derivations: finding one in an e-graph, and replaying it.
+//! Derivations: chains of terms as the search finds them, and the checker that replays them.
 
 mod checker;
-mod graph;
-mod pictures;
+mod derivation;
 mod standard;
 #[cfg(test)]
 mod tests;
+mod trust;
 
-pub(crate) use checker::replay;
-pub(crate) use graph::Graph;
-pub(crate) use standard::form;
+pub(crate) use checker::{Notation, replay};
+pub use derivation::{Derivation, Step};
+pub(crate) use standard::{form, is_standard_at_root, obstacle};
+pub(crate) use trust::rules_assumed;
 
-use crate::arithmetic::Formula;
-use crate::book::{Clause, Range, Rule};
-use crate::fault::Result;
-use crate::syntax::Expr;
-use crate::term::{Scope, Term};
-use crate::world::World;
-use serde::Serialize;
-use std::fmt;
+use crate::plain::Readings;
+use crate::term::Term;
+use rustc_hash::FxHashMap;
 
-/// The name of the step that joins two standard forms. No rule's name has a blank.
-const ARITHMETIC: &str = "integer arithmetic";
-
-/// A derivation as the e-graph gives it, before it is replayed.
+/// A derivation before it is replayed.
 #[derive(Clone)]
 pub(crate) struct Chain {
-    start: Term,
-    links: Vec<Link>,
+    pub(crate) start: Term,
+    pub(crate) links: Vec<Link>,
+    pub(crate) readings: Readings,
 }
 
 #[derive(Clone)]
-struct Link {
-    rule: String,
-    is_backward: bool,
+pub(crate) struct Link {
+    pub(crate) reason: Reason,
+    pub(crate) is_backward: bool,
     /// The way from the root to the part that changes: the place of each operand in turn.
-    path: Vec<usize>,
+    pub(crate) path: Vec<usize>,
     /// The whole expression after the step.
-    term: Term,
+    pub(crate) term: Term,
 }
 
-/// A rule at work on one term.
-struct Application<'b> {
-    result: Term,
-    scope: Scope<'b>,
-    conditions: Vec<&'b Expr>,
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Reason {
+    /// The rule at this place in the book.
+    Rule(usize),
+    /// The decision procedure finds the two parts equivalent.
+    Decision,
 }
 
-impl<'b> World<'b> {
-    /// Rewrites a term at its root, if the rule matches and its conditions follow from the facts.
-    fn apply(&mut self, rule: &'b Rule, term: &Term) -> Result<Option<Application<'b>>> {
-        let scope =
-            rule.pattern.as_ref().and_then(|p| p.bind(&term.op, &term.operands, self.origin));
-        let Some(mut scope) = scope else { return Ok(None) };
-        let mut conditions = Vec::new();
-        for clause in &rule.clauses {
-            let condition = match clause {
-                Clause::If(test) => {
-                    conditions.push(test);
-                    self.condition(test, &scope)?
-                }
-                Clause::For(name, Range::Shaped(shape)) => Formula::all_equal(
-                    &scope.get(name)?.shape(),
-                    &self.integers(shape, &scope)?.items,
-                ),
-                Clause::For(name, Range::One(_)) if scope.get(name).is_ok_and(|v| v.rank() > 0) => {
-                    Formula::FALSE
-                }
-                Clause::Where(target, value) => {
-                    self.assign(target, value, &mut scope).map(|()| Formula::TRUE)?
-                }
-                _ => Formula::TRUE,
-            };
-            if !self.math.entails(&condition)? {
-                return Ok(None);
-            }
+impl Reason {
+    /// A text for egg to keep with a union.
+    pub(crate) fn label(self) -> String {
+        match self {
+            Reason::Rule(number) => number.to_string(),
+            Reason::Decision => "decision".into(),
         }
-        Ok(Some(Application { result: self.term(&rule.right, &scope)?, scope, conditions }))
+    }
+
+    pub(crate) fn of_label(label: &str) -> Reason {
+        label.parse().map_or(Reason::Decision, Reason::Rule)
     }
 }
 
-/// A chain of equivalent expressions, each step of which the checker has replayed.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Derivation {
-    /// The first expression.
-    pub start: String,
-    /// The steps, in order.
-    pub steps: Vec<Step>,
-    /// What the proof relies on beyond the assumptions, such as a bound on integers.
-    pub provisos: Vec<String>,
-}
-
-/// One use of one rule.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Step {
-    /// The whole expression after the step.
-    pub expression: String,
-    /// The rule's name, or `integer arithmetic`.
-    pub rule: String,
-    /// Whether the rule is used from right to left.
-    pub backward: bool,
-    /// Why each of the rule's conditions holds.
-    pub reasons: Vec<String>,
-}
-
-impl Step {
-    fn title(&self) -> String {
-        format!("{}{}", self.rule, if self.backward { " backward" } else { "" })
+impl Chain {
+    /// The chain of no steps.
+    pub(crate) fn at(start: &Term) -> Chain {
+        Chain { start: start.clone(), links: Vec::new(), readings: Readings::default() }
     }
-}
 
-impl fmt::Display for Derivation {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        const WIDEST_COLUMN: usize = 64;
-        let widths = self.steps.iter().map(|step| step.expression.chars().count());
-        let width = widths.filter(|width| *width <= WIDEST_COLUMN).max().unwrap_or(0);
-        writeln!(out, "  {}", self.start)?;
-        for step in &self.steps {
-            let colon = if step.reasons.is_empty() { "" } else { ": " };
-            writeln!(
-                out,
-                "↔ {:width$}  ⍝ {}{colon}{}",
-                step.expression,
-                step.title(),
-                step.reasons.join("; ")
-            )?;
+    /// One step, by the decision procedure.
+    pub(crate) fn decided(from: &Term, to: &Term) -> Chain {
+        let reason = Reason::Decision;
+        let link = Link { reason, is_backward: false, path: Vec::new(), term: to.clone() };
+        Chain { links: vec![link], ..Chain::at(from) }
+    }
+
+    pub(crate) fn end(&self) -> &Term {
+        self.links.last().map_or(&self.start, |link| &link.term)
+    }
+
+    /// Each link, with the whole expression before it.
+    fn steps(&self) -> impl Iterator<Item = (&Term, &Link)> {
+        let later = self.links.iter().map(|link| &link.term);
+        [&self.start].into_iter().chain(later).zip(&self.links)
+    }
+
+    /// Goes on with a chain that starts at this one's end.
+    pub(crate) fn extend(&mut self, next: Chain) {
+        self.links.extend(next.links);
+        for (subarray, selection) in next.readings {
+            self.readings.entry(subarray).or_insert(selection);
         }
-        self.provisos.iter().try_for_each(|proviso| writeln!(out, "where {proviso}"))
+        self.cut_loops();
+    }
+
+    /// Leaves out the steps between two visits to one expression.
+    pub(crate) fn cut_loops(&mut self) {
+        let last_visits: FxHashMap<Term, usize> =
+            self.links.iter().zip(1..).map(|(link, after)| (link.term.clone(), after)).collect();
+        let mut place = last_visits.get(&self.start).copied().unwrap_or(0);
+        let mut kept = Vec::new();
+        while let Some(link) = self.links.get(place) {
+            kept.push(link.clone());
+            place = last_visits[&link.term];
+        }
+        self.links = kept;
     }
 }

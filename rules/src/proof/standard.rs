@@ -14,7 +14,7 @@ fn is_leaf(term: &Term) -> bool {
 }
 
 /// Whether a term is standard, if its operands are.
-pub(super) fn is_standard_at_root(world: &mut World, term: &Term) -> Result<bool> {
+pub(crate) fn is_standard_at_root(world: &mut World, term: &Term) -> Result<bool> {
     let Some(operand) = term.operands.first() else { return Ok(true) };
     Ok(match (term.kind(), operand.kind()) {
         (Kind::Monadic | Kind::Outer, _) => true,

@@ -1,27 +1,37 @@
-use super::{ARITHMETIC, Chain, Graph, Link, replay};
+use super::{Chain, Link, Notation, Reason, replay};
 use crate::book::{self, Book};
+use crate::rewrite::Rewrite;
+use crate::search::Search;
 use crate::setting::Question;
 use crate::term::Term;
-use crate::{Limits, Setting, Verdict};
+use crate::{Laws, Rules, Setting, Sizes, Verdict};
 
-fn setting(given: &[&str], assume: &[&str]) -> Setting {
-    let owned = |texts: &[&str]| texts.iter().map(|text| text.to_string()).collect();
-    Setting { given: owned(given), assume: owned(assume), ..Setting::default() }
+fn setting(given: &str, assume: &str) -> Setting {
+    let words = |text: &str| text.split_whitespace().map(String::from).collect();
+    Setting { given: words(given), assume: words(assume), ..Setting::default() }
 }
 
-/// Finds a proof, lets `damage` change it, and gives the checker's complaint. `damage` gets the
-/// `other` expressions as terms.
+fn rule(name: &str) -> Reason {
+    let rules = &Book::built_in().unwrap().rules;
+    Reason::Rule(rules.iter().position(|rule| rule.name == name).unwrap())
+}
+
+/// Finds the three steps TR1, TR3 and TR5, lets `damage` change them, and gives the checker's
+/// complaint. `damage` gets the `other` expressions as terms.
 fn complaint(other: &[&'static str], damage: impl Fn(&mut Chain, &[Term])) -> Option<String> {
-    let setting = setting(&["V[n]"], &["0≤k", "k≤n"]);
-    let texts = ["⌽k↑V", "(-k)↑⌽V"].iter().chain(other).map(|text| ("a side", *text));
+    let setting = setting("V[n]", "0≤k k≤n");
+    let texts = ["⌽k↑V"].iter().chain(other).map(|text| ("a side", *text));
     let question = Question::parse(&setting, &texts.collect::<Vec<_>>()).unwrap();
     let mut world = question.world(Book::built_in().unwrap());
     let premises = question.premises(&mut world).unwrap();
     let side = |place| question.side(&mut world, &premises, place).unwrap().0;
-    let terms: Vec<Term> = (0..2 + other.len()).map(side).collect();
-    let mut chain = Graph::new(&mut world).connect(&terms[0], &terms[1]).unwrap();
-    damage(&mut chain, &terms[2..]);
-    replay(&mut world, &premises, &chain, &terms[0], &terms[1]).err().map(|fault| fault.to_string())
+    let terms: Vec<Term> = (0..=other.len()).map(side).collect();
+    let rewrites = Rewrite::all(&world);
+    let mut chain = Search::new(&mut world, &rewrites).normalize(&terms[0]).unwrap();
+    let end = chain.end().clone();
+    damage(&mut chain, &terms[1..]);
+    let replayed = replay(&mut world, &premises, &chain, [&terms[0], &end], Notation::Plain(None));
+    replayed.err().map(|fault| fault.to_string())
 }
 
 #[track_caller]
@@ -30,26 +40,22 @@ fn assert_refused(why: &str, other: &[&'static str], damage: impl Fn(&mut Chain,
     assert!(complaint.contains(why), "{complaint}");
 }
 
-fn arithmetic(term: &Term) -> Link {
-    Link { rule: ARITHMETIC.into(), is_backward: false, path: Vec::new(), term: term.clone() }
-}
-
 #[test]
 fn the_checker_passes_a_proof_as_it_was_found() {
-    assert_eq!(complaint(&[], |chain, _| assert_eq!(chain.links.len(), 7)), None);
+    assert_eq!(complaint(&[], |chain, _| assert_eq!(chain.links.len(), 3)), None);
 }
 
 #[test]
 fn the_checker_refuses_a_proof_that_lacks_any_one_step() {
-    for place in 0..7 {
+    for place in 0..3 {
         assert_refused("the checker refused", &[], |chain, _| drop(chain.links.remove(place)));
     }
 }
 
 #[test]
 fn the_checker_refuses_a_step_with_the_wrong_rule_direction_or_place() {
-    assert_refused("does not match", &[], |chain, _| chain.links[0].rule = "TR2".into());
-    assert_refused("no such rule", &[], |chain, _| chain.links[0].rule = "TR99".into());
+    assert_refused("does not match", &[], |chain, _| chain.links[0].reason = rule("TR2"));
+    assert_refused("no such rule", &[], |chain, _| chain.links[0].reason = rule("commute"));
     assert_refused("does not match", &[], |chain, _| chain.links[0].is_backward = true);
     assert_refused("more than one place", &[], |chain, _| chain.links[1].path = vec![0]);
 }
@@ -69,38 +75,59 @@ fn the_checker_refuses_a_line_that_may_be_undefined() {
 }
 
 #[test]
-fn the_checker_lets_arithmetic_join_only_equal_standard_forms() {
-    assert_refused("only standard forms", &["(-k)↑⌽V"], |chain, other| {
-        chain.links = vec![arithmetic(&other[0])];
-    });
-    assert_refused("standard forms differ", &["(1 3⍴k,1,0)∆V"], |chain, other| {
-        chain.links[3] = arithmetic(&other[0]);
+fn the_checker_decides_a_step_of_arithmetic_again() {
+    assert_refused("the two parts differ", &["k↑V"], |chain, other| {
+        let term = other[0].clone();
+        chain.links[2] = Link { reason: Reason::Decision, is_backward: false, path: vec![], term };
     });
 }
 
-/// The built-in rules, with one change to the text of the selections' file.
-fn altered(from: &str, to: &str) -> Book {
-    let mut files = book::THEOREMS;
-    let text = files[0].1.replacen(from, to, 1);
-    assert_ne!(text, files[0].1);
-    files[0].1 = &text;
-    Book::read(&files, Limits::default().nesting).unwrap()
+/// The built-in rules, with each line changed.
+fn damaged(change: impl Fn(&str) -> String) -> Rules {
+    let changed = |text: &str| text.lines().map(|line| change(line) + "\n").collect::<String>();
+    let texts = book::THEOREMS.map(|(name, text)| (name, changed(text)));
+    let files: Vec<_> = texts.iter().map(|(name, text)| (*name, text.as_str())).collect();
+    Rules::of_book(Book::as_built_in(&files).unwrap())
+}
+
+/// Damage to every condition, and to many right sides.
+fn all_damage() -> [Rules; 4] {
+    let on_the_right = |line: &str, from: &str, to: &str| match line.split_once('⇒') {
+        Some((left, right)) => format!("{left}⇒{}", right.replace(from, to)),
+        None => line.into(),
+    };
+    let is_condition = |line: &str| line.starts_with("  if ") && !line.contains("⍴⍴");
+    [
+        damaged(|line| if is_condition(line) { String::new() } else { line.into() }),
+        damaged(|line| on_the_right(line, "F∆", "")),
+        damaged(|line| on_the_right(line, "+", "⌈")),
+        damaged(|line| line.replace("F.dir ← K=⍳⍴⍴M", "F.dir ← 0")),
+    ]
 }
 
 #[test]
-fn a_proof_that_needs_tr5_fails_without_it() {
-    let text = book::THEOREMS[0].1;
-    let tr5 = &text[text.find("rule TR5").unwrap()..text.find("rule TR6").unwrap()];
-    let (setting, book) = (setting(&["V[n]"], &["3≤n"]), altered(tr5, ""));
-    assert!(matches!(setting.prove("1↓2↓V", "3↓V"), Ok(Verdict::Proved { .. })));
-    let verdict = setting.prove_by(&book, "1↓2↓V", "3↓V").unwrap().to_string();
-    assert!(verdict.starts_with("unknown: no rule brings"), "{verdict}");
-    assert!(matches!(setting.prove_by(&book, "3↓V", "(3-n)↑V"), Ok(Verdict::Proved { .. })));
+fn damaged_rules_prove_no_false_claim() {
+    // No run refutes the last two, so the search by rules has its turn.
+    let claims = [("⌽V", "V"), ("⌽-V", "-V"), ("+/⌽V", "+/V"), ("+/V+⌽W", "+/V+W")];
+    for rules in all_damage() {
+        let setting = Setting { rules, ..setting("V[n] W[n]", "") };
+        for (left, right) in claims {
+            let verdict = setting.prove(left, right);
+            assert!(!matches!(verdict, Ok(Verdict::Proved { .. })), "{left}: {verdict:?}");
+        }
+    }
 }
 
 #[test]
-fn a_false_rule_proves_no_false_claim() {
-    let book = altered("F.dir ← K=⍳⍴⍴M", "F.dir ← 0");
-    let verdict = setting(&["V[n]"], &[]).prove_by(&book, "⌽V", "V");
-    assert!(matches!(verdict, Ok(Verdict::Refuted { .. })));
+fn damaged_rules_give_no_wrong_simplification() {
+    let sound = Setting { laws: Laws::Reals, ..setting("V[n] W[n]", "3≤n") };
+    for rules in all_damage() {
+        let mut setting = Setting { rules, ..sound.clone() };
+        setting.limits.steps = 3_000_000;
+        for expression in ["⌽V-W", "3↑⌽V,W", "(|V)⌈W", "+/V+2"] {
+            let Ok(answer) = setting.simplify(expression, &Sizes::default()) else { continue };
+            let verdict = sound.prove(expression, &answer.apl).unwrap();
+            assert!(matches!(verdict, Verdict::Proved { .. }), "{expression} gave {}", answer.apl);
+        }
+    }
 }

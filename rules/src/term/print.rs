@@ -100,12 +100,6 @@ impl Term {
         self.around(operands.collect(), origin, style)
     }
 
-    /// The operator alone, with `⍺` and `⍵` for its operands.
-    pub(crate) fn label(&self, origin: i64) -> Text {
-        let operands = ["⍺", "⍵"][2 - self.operands.len()..].iter().map(|name| Text::name(name));
-        self.around(operands.collect(), origin, Style::Abrams)
-    }
-
     /// A run of subscripts that one pair of brackets can hold, and the array beneath them.
     fn subscripted(&self, origin: i64) -> Option<(&Term, Vec<Option<Text>>)> {
         let mut array = self;
@@ -124,7 +118,7 @@ impl Term {
     }
 
     /// The operator, applied to these texts for its operands.
-    fn around(&self, mut operands: Vec<Text>, origin: i64, style: Style) -> Text {
+    pub(crate) fn around(&self, mut operands: Vec<Text>, origin: i64, style: Style) -> Text {
         let Some(last) = operands.pop() else { return leaf(&self.op, origin) };
         match operands.pop() {
             Some(first) => self.around_two(first, last, origin),

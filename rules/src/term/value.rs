@@ -30,6 +30,11 @@ impl Interval {
         }
     }
 
+    /// The interval that [`Interval::arguments`] gives these for.
+    pub(crate) fn of_arguments(parts: &[Data]) -> Interval {
+        Interval::from_items(&parts[0].items[0], &parts[1].items[0], &parts[2].items[0])
+    }
+
     /// The interval whose first item is `first`.
     pub(crate) fn starting(first: Linear, length: Linear, falls: bool) -> Interval {
         let least = if falls { &(&first - &length) + 1 } else { first };
@@ -124,6 +129,18 @@ impl<'a> Scope<'a> {
             Some((_, value)) => Ok(value),
             None => fail!(Malformed, "`{name}` has no value"),
         }
+    }
+
+    pub(crate) fn find(&self, name: &str) -> Option<&Value> {
+        self.values.iter().find(|(known, _)| *known == name).map(|(_, value)| value)
+    }
+
+    pub(crate) fn has(&self, name: &str) -> bool {
+        self.find(name).is_some()
+    }
+
+    pub(crate) fn name_of(&self, value: &Value) -> Option<&'a str> {
+        self.values.iter().find(|(_, known)| known == value).map(|(name, _)| *name)
     }
 
     pub(crate) fn set(&mut self, name: &'a str, value: Value) {

@@ -24,33 +24,46 @@ struct Random {
     ranks: Vec<usize>,
     ranks_used: usize,
     lengths: Vec<i64>,
+    /// Whether most ranks are the highest that the bounds allow.
+    favours_top_rank: bool,
 }
 
 pub(super) struct Choices {
     pub(super) bounds: Bounds,
     /// Each choice so far, and how many there were to choose from.
-    trail: Vec<(usize, usize)>,
+    pub(super) trail: Vec<(usize, usize)>,
     used: usize,
     integers: Integers,
     random: Option<Random>,
+    /// Whether the bound on ranks has left out some value of a variable other than a rank.
+    pub(super) is_cut_short: bool,
 }
 
 impl Choices {
     pub(super) fn every(bounds: Bounds) -> Self {
-        Choices { bounds, trail: Vec::new(), used: 0, integers: Integers::Chosen, random: None }
-    }
-
-    pub(super) fn symbolic(rank: usize) -> Self {
-        Choices {
-            integers: Integers::Symbols(Vec::new()),
-            ..Choices::every(Bounds { rank, length: 0 })
-        }
+        let integers = Integers::Chosen;
+        Choices { bounds, trail: Vec::new(), used: 0, integers, random: None, is_cut_short: false }
     }
 
     pub(super) fn random(bounds: Bounds, seed: u64) -> Self {
-        let generator = fastrand::Rng::with_seed(seed);
-        let random = Random { generator, ranks: Vec::new(), ranks_used: 0, lengths: Vec::new() };
+        let random = Random {
+            generator: fastrand::Rng::with_seed(seed),
+            ranks: Vec::new(),
+            ranks_used: 0,
+            lengths: Vec::new(),
+            favours_top_rank: false,
+        };
         Choices { random: Some(random), ..Choices::every(bounds) }
+    }
+
+    /// The same choices, but with a symbol for every size and integer.
+    pub(super) fn with_symbols(self) -> Self {
+        Choices { integers: Integers::Symbols(Vec::new()), ..self }
+    }
+
+    pub(super) fn at_top_rank(self) -> Self {
+        let random = self.random.map(|random| Random { favours_top_rank: true, ..random });
+        Choices { random, ..self }
     }
 
     /// The current symbolic case again, with these values for its symbols.
@@ -72,10 +85,7 @@ impl Choices {
 
     /// Moves on to the next case, like an odometer. False after the last.
     pub(super) fn advance(&mut self) -> bool {
-        self.used = 0;
-        if let Integers::Symbols(symbols) = &mut self.integers {
-            symbols.clear();
-        }
+        self.restart();
         while let Some((chosen, among)) = self.trail.pop() {
             if chosen + 1 < among {
                 self.trail.push((chosen + 1, among));
@@ -85,8 +95,17 @@ impl Choices {
         false
     }
 
+    fn restart(&mut self) {
+        self.used = 0;
+        if let Integers::Symbols(symbols) = &mut self.integers {
+            symbols.clear();
+        }
+    }
+
     /// Starts another random attempt.
     pub(super) fn redraw(&mut self, new_ranks: bool) {
+        self.restart();
+        self.trail.clear();
         if let Some(random) = &mut self.random {
             random.ranks.truncate(if new_ranks { 0 } else { usize::MAX });
             random.ranks_used = 0;
@@ -99,11 +118,9 @@ impl Choices {
         if among == 0 {
             return None;
         }
-        if let Some(random) = &mut self.random {
-            return Some(random.generator.usize(..among));
-        }
         if self.used == self.trail.len() {
-            self.trail.push((0, among));
+            let first = self.random.as_mut().map_or(0, |random| random.generator.usize(..among));
+            self.trail.push((first, among));
         }
         self.used += 1;
         Some(self.trail[self.used - 1].0)
@@ -111,12 +128,10 @@ impl Choices {
 
     pub(super) fn rank(&mut self) -> Option<usize> {
         let highest = self.bounds.rank;
-        let Some(random) = &mut self.random else { return self.pick(highest + 1) };
-        if random.ranks_used == random.ranks.len() {
-            random.ranks.push(random.generator.usize(..=highest));
+        if let Some(random) = &mut self.random {
+            self.trail.push((random.rank(highest), highest + 1));
         }
-        random.ranks_used += 1;
-        Some(random.ranks[random.ranks_used - 1])
+        self.pick(highest + 1)
     }
 
     /// An integer from `least` to `most`. A symbol has no such bounds: whoever asks must state
@@ -148,7 +163,9 @@ impl Choices {
         name: &str,
         most: &Linear,
     ) -> Option<Linear> {
-        if let (Some(random), Some(most @ 1..)) = (&mut self.random, most.constant()) {
+        if let (Some(random), Integers::Chosen) = (&mut self.random, &self.integers)
+            && let Some(most @ 1..) = most.constant()
+        {
             return Some(random.length(most).into());
         }
         let length = self.integer(math, name, &Linear::default(), most)?;
@@ -158,6 +175,15 @@ impl Choices {
 }
 
 impl Random {
+    fn rank(&mut self, highest: usize) -> usize {
+        if self.ranks_used == self.ranks.len() {
+            let is_top = self.favours_top_rank && self.generator.u8(..4) > 0;
+            self.ranks.push(if is_top { highest } else { self.generator.usize(..=highest) });
+        }
+        self.ranks_used += 1;
+        self.ranks[self.ranks_used - 1]
+    }
+
     /// Seldom 0, which empties a whole array; often an earlier length, as conditions want.
     fn length(&mut self, most: i64) -> i64 {
         let earlier =

@@ -2,18 +2,27 @@
 
 mod case;
 mod choices;
+mod gaps;
 mod proved;
+mod ranks;
+mod report;
 mod tested;
 #[cfg(test)]
 mod tests;
+mod variables;
 
+pub use report::{Proved, Report, Standing, Tested};
+
+use crate::Laws;
 use crate::book::{self, Book, Rule};
 use crate::fault::{Fault, Result, fail};
-use crate::instance::Counterexample;
 use crate::limits::{Limits, no_stack};
+use crate::world::World;
+use case::Case;
+use choices::Choices;
 use proved::Attempt;
-use serde::Serialize;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use tested::{Findings, Tester};
 
 /// How far to test and to prove. Start from `Options::default()` and set the fields that matter.
 #[derive(Clone, Copy, Debug)]
@@ -31,8 +40,10 @@ pub struct Options {
     pub samples: usize,
     /// The seed of the sample.
     pub seed: u64,
-    /// Proofs cover each rank up to this.
+    /// Proofs cover each rank up to this, and more where that covers every rank.
     pub proof_rank: usize,
+    /// The laws that every rule may use, beside those that its file gives it.
+    pub laws: Laws,
     /// Bounds on each case.
     pub limits: Limits,
 }
@@ -48,68 +59,10 @@ impl Default for Options {
             samples: 50,
             seed: 1,
             proof_rank: 3,
+            laws: Laws::None,
             limits,
         }
     }
-}
-
-/// How a rule fared.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Standing {
-    /// It passed its tests, and is proved.
-    Proved,
-    /// It passed its tests, and asks for no proof.
-    TestedOnly,
-    /// It passed its tests, but its proof did not go through.
-    Unproved,
-    /// It has a counterexample.
-    Refuted,
-    /// No instance of it could be run.
-    Vacuous,
-}
-
-/// The numbers of instances, in both origins together, whose sides were run and agreed.
-#[derive(Clone, Copy, Debug, Default, Serialize)]
-#[non_exhaustive]
-pub struct Tested {
-    /// Among all the small ones.
-    pub exhaustive: u64,
-    /// In the sample.
-    pub sampled: u64,
-}
-
-/// What a proof covers.
-#[derive(Clone, Copy, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Proved {
-    /// Each rank up to this one, with all sizes and integers.
-    pub rank: usize,
-    /// The number of combinations of origin, ranks, axes and directions.
-    pub cases: u64,
-}
-
-/// The result of checking one rule.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Report {
-    /// The rule's name.
-    pub name: String,
-    /// Its two sides, as written.
-    pub statement: String,
-    /// Its file and line.
-    pub place: String,
-    /// The verdict.
-    pub standing: Standing,
-    /// What was run.
-    pub tested: Tested,
-    /// What was proved.
-    pub proved: Option<Proved>,
-    /// Why it is unproved or vacuous.
-    pub reason: Option<String>,
-    /// What refutes it.
-    pub counterexample: Option<Box<Counterexample>>,
 }
 
 /// Something that has happened during [`Theorems::check`].
@@ -128,7 +81,7 @@ pub struct Theorems {
 }
 
 impl Theorems {
-    /// Abrams's rules, theorems, lemmas and beating transformations.
+    /// Abrams's rules, theorems, lemmas and beating transformations, and the search's other rules.
     pub fn built_in() -> std::result::Result<Self, Fault> {
         Theorems::of(&book::THEOREMS, Limits::default())
     }
@@ -167,13 +120,14 @@ impl Theorems {
         options: &Options,
         progress: &(dyn Fn(Progress) + Sync),
     ) -> std::result::Result<Vec<Report>, Fault> {
-        let (rules, next) = (&self.book.rules, AtomicUsize::new(0));
+        let rules = &self.book.rules;
+        let next = AtomicUsize::new(0);
         let work = || {
             let mut reports = Vec::new();
             loop {
                 let place = next.fetch_add(1, Ordering::Relaxed);
                 let Some(rule) = rules.get(place) else { return reports };
-                let report = check(&self.book, rule, options, progress);
+                let report = Subject { book: &self.book, rule, options }.check(progress);
                 match &report {
                     Ok(report) => progress(Progress::Checked(report)),
                     Err(_) => next.store(rules.len(), Ordering::Relaxed),
@@ -195,42 +149,94 @@ impl Theorems {
     }
 }
 
-fn check(
-    book: &Book,
-    rule: &Rule,
-    options: &Options,
-    progress: &dyn Fn(Progress),
-) -> Result<Report> {
-    let highest = options.rank.max(options.sample_rank).max(options.proof_rank);
-    crate::world::World::new(book, 0, options.limits).check_rank(highest)?;
-    let findings = tested::test(book, rule, options, &|count| progress(Progress::Ran(count)))?;
-    let is_vacuous = findings.tested.exhaustive + findings.tested.sampled == 0;
-    let attempt = match findings.counterexample {
-        Some(counterexample) => Some(Attempt::Refuted(counterexample)),
-        None if rule.tested_only => None,
-        None => Some(proved::prove(book, rule, options)?),
-    };
-    let (standing, proved, reason, counterexample) = match attempt {
-        Some(Attempt::Refuted(found)) => (Standing::Refuted, None, None, Some(found)),
-        _ if is_vacuous => {
-            let reason = findings
-                .hindrance
-                .unwrap_or("no values tried meet its conditions and define its left side".into());
-            (Standing::Vacuous, None, Some(reason), None)
+/// One rule, and how far to check it.
+struct Subject<'a> {
+    book: &'a Book,
+    rule: &'a Rule,
+    options: &'a Options,
+}
+
+impl<'a> Subject<'a> {
+    fn laws(&self) -> Laws {
+        if self.rule.laws == Laws::None { self.options.laws } else { self.rule.laws }
+    }
+
+    fn new_case(
+        &self,
+        origin: i64,
+        choices: &mut Choices,
+        functions: Option<[char; 4]>,
+    ) -> Result<Option<Case<'a>>> {
+        self.options.limits.check_time()?;
+        let mut world = World::new(self.book, origin, self.options.limits);
+        world.laws = self.laws();
+        Case::new(world, self.rule, choices, functions)
+    }
+
+    /// The highest rank that is worth a try, for a rule that is not proved for every rank.
+    fn horizon(&self) -> usize {
+        ranks::horizon(self.book, self.rule).min(self.options.limits.rank)
+    }
+
+    fn check(&self, progress: &dyn Fn(Progress)) -> Result<Report> {
+        let Options { rank, sample_rank, proof_rank, limits, .. } = *self.options;
+        World::new(self.book, 0, limits).check_rank(rank.max(sample_rank).max(proof_rank))?;
+        let progress = &|count| progress(Progress::Ran(count));
+        let mut tester = Tester { subject: self, findings: Findings::default(), progress };
+        tester.test()?;
+        let wants_proof = tester.findings.counterexample.is_none() && !self.rule.tested_only;
+        let attempt = wants_proof.then(|| self.prove()).transpose()?;
+        if matches!(attempt, None | Some(Attempt::Open(_))) {
+            tester.test_high_ranks()?;
         }
-        Some(Attempt::Proved(proved)) => (Standing::Proved, Some(proved), None, None),
-        Some(Attempt::Open(reason)) => (Standing::Unproved, None, Some(reason), None),
-        None => (Standing::TestedOnly, None, None, None),
-    };
-    let (name, statement, place) = (rule.name.clone(), rule.statement.clone(), rule.place.clone());
-    Ok(Report {
-        name,
-        statement,
-        place,
-        standing,
-        tested: findings.tested,
-        proved,
-        reason,
-        counterexample,
-    })
+        let refutation = tester.findings.counterexample.take().map(Attempt::Refuted);
+        Ok(self.report(tester.findings, refutation.or(attempt)))
+    }
+
+    fn report(&self, findings: Findings, attempt: Option<Attempt>) -> Report {
+        let mut report = Report {
+            name: self.rule.name.clone(),
+            statement: self.rule.statement.clone(),
+            place: self.rule.place.clone(),
+            standing: Standing::TestedOnly,
+            tested: findings.tested,
+            proved: None,
+            proved_where: Vec::new(),
+            provisos: Vec::new(),
+            needs_laws: self.laws() != Laws::None,
+            summary: String::new(),
+            reason: None,
+            counterexample: None,
+        };
+        match attempt {
+            Some(Attempt::Refuted(found)) => {
+                report.standing = Standing::Refuted;
+                report.counterexample = Some(found);
+            }
+            _ if findings.tested.exhaustive + findings.tested.sampled == 0 => {
+                let none_met = "no values tried meet its conditions and define its left side";
+                report.standing = Standing::Vacuous;
+                report.reason = findings.hindrance.or(Some(none_met.into()));
+            }
+            Some(Attempt::Proved(coverage)) => {
+                report.standing = Standing::Proved;
+                report.proved_where = findings.probes.phrases(&coverage.gaps);
+                report.provisos.extend(coverage.tolerance);
+                report.proved = Some(Proved {
+                    rank: coverage.rank,
+                    cases: coverage.cases,
+                    every_rank: coverage.bound.is_some(),
+                    bound: coverage.bound,
+                    tried_to_rank: coverage.tried_to,
+                });
+            }
+            Some(Attempt::Open(reason)) => {
+                report.standing = Standing::Unproved;
+                report.reason = Some(reason);
+            }
+            None => {}
+        }
+        report.summarize();
+        report
+    }
 }

@@ -150,10 +150,10 @@ fn every_operator_has_the_shape_and_elements_that_apl_gives() {
             let case = Case::new(world, rule, &mut choices, Some(FUNCTIONS[attempt % 2])).unwrap();
             choices.redraw(true);
             let Some(mut case) = case else { continue };
-            let left = case.left.clone().unwrap();
+            let Some(left) = case.left.clone() else { continue };
             used.extend(left.subterms().iter().filter_map(|term| term.definition));
             let right = Ok(written_out(&mut case.world, &left));
-            instances.push(Instance { right, ..case.instance().unwrap().unwrap() });
+            instances.push(Instance { right, ..case.runnable().unwrap().unwrap().instance });
         }
     }
     assert_eq!(used.len(), book.operators.len(), "some operator's case was never tried");

@@ -1,4 +1,4 @@
-//! Damages each built-in rule in turn, and sees the theorem checker refute it.
+//! Damages each of Abrams's rules in turn, and sees the theorem checker refute it.
 
 use coppice_rules::{Limits, Options, Standing, Theorems};
 
@@ -72,7 +72,7 @@ const DAMAGE: &str = r"
     L6d                   | (V\U)                 | (V\⌽U)
     L6e                   | U∧V                   | U∨V
     L6f                   | f U/Y                 | f ⌽U/Y
-    L6g                   | if 0=0 f 0            | if 1
+    L6g                   | one of + -            | one of + =
     L7a                   | ORG+ORG1-IO           | ORG+ORG1
     L7b                   | ,~S                   | ,S
     L8                    | \~V                   | \V
@@ -80,8 +80,8 @@ const DAMAGE: &str = r"
     L9b/inverse           | P⍳⍳⍴P                 | P
     L9b/twice             | P⍳⍳⍴P                 | P
     beating/new           | (I+1)↓                | I↑
-    beating/take          | (Q<0)                 | (Q>0)
-    beating/drop          | (Q>0)×|Q              | Q
+    beating/take          | U=Q<0                 | U=Q>0
+    beating/drop          | U×|Q                  | Q
     beating/reverse       | RVEC[K]-1             | RVEC[K]
     beating/transpose     | +/(I=A)               | ⌈/(I=A)
     beating/subscript     | DEL[K]×Q              | Q
@@ -104,7 +104,8 @@ fn every_rule_is_refuted_when_damaged() {
         file += &(text.replacen(row[1], row[2], 1) + "\n");
     }
     let damaged = Theorems::read("damaged.rules", &file, Limits::default()).unwrap();
-    assert!(damaged.names().eq(Theorems::built_in().unwrap().names()), "some rule has no damage");
+    let rules = FILES.iter().flat_map(|file| file.lines()).filter(|line| line.starts_with("rule "));
+    assert_eq!(damaged.names().count(), rules.count(), "some rule has no damage");
     let reports = damaged.check(&Options::default(), &|_| ()).unwrap();
     let missed = reports.iter().filter(|report| report.standing != Standing::Refuted);
     assert_eq!(missed.map(|report| (&report.name, report.standing)).collect::<Vec<_>>(), []);

@@ -4,6 +4,7 @@ mod claims;
 mod damage;
 mod random;
 mod rule_files;
+mod simplify;
 
 use coppice_rules::Setting;
 

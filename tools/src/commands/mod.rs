@@ -33,6 +33,7 @@ mod normalize;
 mod prove;
 mod repl;
 pub mod run;
+mod simplify;
 mod theorems;
 mod trace;
 
@@ -46,6 +47,7 @@ commands! {
     Doc => doc,
     Generate => generate,
     Prove => prove,
+    Simplify => simplify,
     Normalize => normalize,
     Theorems => theorems,
     Listing => listing,

@@ -1,10 +1,10 @@
-//! `coppice prove`, and the arguments that it shares with `normalize` and `theorems`.
+//! `coppice prove`, and the arguments that it shares with `simplify`, `normalize` and `theorems`.
 
-use crate::arguments::{count, duration, memory};
+use crate::arguments::{ReadArgs, count, duration, memory};
 use crate::report::{self, JSON_VERSION, Status, usage};
 use crate::{console, files};
-use coppice_engine::{Cause, Failure};
-use coppice_rules::{Fault, Laws, Limits, Setting, Verdict};
+use coppice_engine::{Cause, Failure, Source};
+use coppice_rules::{Fault, Laws, Limits, Rules, Setting, Verdict};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -22,6 +22,8 @@ pub struct Args {
     right: String,
     #[command(flatten)]
     setting: SettingArgs,
+    #[command(flatten)]
+    rules: RuleArgs,
     /// Report as JSON
     #[arg(long)]
     json: bool,
@@ -56,11 +58,56 @@ pub struct SettingArgs {
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum LawsArg {
+pub enum LawsArg {
     /// None, so that a proof holds in floating point
     None,
     /// Those of exact real numbers
     Reals,
+}
+
+impl From<LawsArg> for Laws {
+    fn from(laws: LawsArg) -> Laws {
+        match laws {
+            LawsArg::None => Laws::None,
+            LawsArg::Reals => Laws::Reals,
+        }
+    }
+}
+
+#[derive(clap::Args)]
+pub struct RuleArgs {
+    /// A rule file, whose rules are checked and then join the built-in ones; - is standard input
+    #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
+    rules: Vec<PathBuf>,
+    #[command(flatten)]
+    read: ReadArgs,
+}
+
+impl RuleArgs {
+    /// Checks the rule files, which none of the `exports` may overwrite, and adds their rules.
+    pub fn add_to(&self, setting: &mut Setting, exports: &[&PathBuf]) -> Result<(), Failure> {
+        if self.rules.is_empty() {
+            return Ok(());
+        }
+        let mut inputs = files::Inputs::default();
+        let mut sources = Vec::new();
+        for path in &self.rules {
+            sources.push(read_rule_file(path, &self.read)?);
+            inputs.add(path, "a rule file");
+        }
+        exports.iter().try_for_each(|export| inputs.spare(export))?;
+        let texts: Vec<_> = sources.iter().map(|source| (source.name(), source.text())).collect();
+        setting.rules = Rules::with_files(&texts, setting.laws, setting.limits).map_err(failure)?;
+        setting.rules.remarks().iter().for_each(|remark| report::remark(remark));
+        Ok(())
+    }
+}
+
+pub fn read_rule_file(path: &Path, read: &ReadArgs) -> Result<Source, Failure> {
+    match path == Path::new("-") {
+        true => read.reader().read("<stdin>", std::io::stdin().lock()),
+        false => read.reader().file(path),
+    }
 }
 
 impl SettingArgs {
@@ -69,10 +116,7 @@ impl SettingArgs {
         setting.given = self.given;
         setting.assume = self.assume;
         setting.origin = self.origin;
-        setting.laws = match self.laws {
-            LawsArg::None => Laws::None,
-            LawsArg::Reals => Laws::Reals,
-        };
+        setting.laws = self.laws.into();
         setting.limits = self.limits.limits();
         setting
     }
@@ -159,16 +203,18 @@ pub fn export(path: &Path, text: Result<String, String>) -> Result<(), Failure> 
 }
 
 pub fn run(args: Args) -> Result<Status, Failure> {
-    let setting = args.setting.setting();
+    let mut setting = args.setting.setting();
     let left = &args.left;
     let right = &args.right;
     let exports = [&args.smt, &args.egraph, &args.derivation].into_iter().flatten();
-    let printed = exports.filter(|path| is_standard_output(path)).count();
+    let exports: Vec<_> = exports.collect();
+    let printed = exports.iter().filter(|path| is_standard_output(path)).count();
     if printed + usize::from(args.json) > 1 {
         return Err(usage(
             "only one of --json, --smt, --egraph and --derivation can have standard output",
         ));
     }
+    args.rules.add_to(&mut setting, &exports)?;
     let verdict = setting.prove(left, right);
     // A question that is too hard here is the one most worth taking to another solver.
     if let Some(path) = args.smt.as_ref().filter(|_| !matches!(verdict, Err(Fault::Malformed(_)))) {

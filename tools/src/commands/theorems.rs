@@ -1,6 +1,6 @@
 //! `coppice theorems`
 
-use super::prove::{ProverLimitArgs, failure};
+use super::prove::{LawsArg, ProverLimitArgs, failure, read_rule_file};
 use crate::arguments::ReadArgs;
 use crate::console;
 use crate::report::{JSON_VERSION, Status, counted, usage};
@@ -8,7 +8,7 @@ use coppice_engine::Failure;
 use coppice_rules::{Options, Progress, Report, Standing, Theorems};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::json;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 /// Test and prove transformation theorems
@@ -20,7 +20,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 Exit status: 0 if all hold, 1 if one is refuted or has no instance, 4 if one has no proof.")]
 pub struct Args {
-    /// A rule file; - reads it from standard input [default: Abrams's theorems]
+    /// A rule file; - reads it from standard input [default: the built-in rules]
     #[arg(value_hint = clap::ValueHint::FilePath)]
     file: Option<PathBuf>,
     /// Check the false readings in Abrams's text instead; each is refuted
@@ -29,6 +29,9 @@ pub struct Args {
     /// Check only this rule, and those named NAME/something
     #[arg(long, value_name = "NAME")]
     only: Vec<String>,
+    /// The laws that scalar functions obey in every rule
+    #[arg(long, value_enum, default_value_t = LawsArg::None)]
+    laws: LawsArg,
     /// Report as JSON
     #[arg(long)]
     json: bool,
@@ -61,27 +64,29 @@ struct Bounds {
     /// The seed of the sample
     #[arg(long, value_name = "N", default_value_t = Options::default().seed)]
     seed: u64,
-    /// Prove at each rank up to this
+    /// Prove at each rank up to this, or further where that covers every rank
     #[arg(long, value_name = "N", default_value_t = Options::default().proof_rank)]
     proof_rank: usize,
 }
 
 impl Args {
     fn options(&self) -> Options {
-        let (mut options, bounds) = (Options::default(), &self.bounds);
-        (options.rank, options.length) = (bounds.rank, bounds.length);
-        (options.sample_rank, options.sample_length) = (bounds.sample_rank, bounds.sample_length);
-        (options.samples, options.seed) = (bounds.samples, bounds.seed);
-        (options.proof_rank, options.limits) = (bounds.proof_rank, self.limits.limits());
+        let mut options = Options::default();
+        options.rank = self.bounds.rank;
+        options.length = self.bounds.length;
+        options.sample_rank = self.bounds.sample_rank;
+        options.sample_length = self.bounds.sample_length;
+        options.samples = self.bounds.samples;
+        options.seed = self.bounds.seed;
+        options.proof_rank = self.bounds.proof_rank;
+        options.laws = self.laws.into();
+        options.limits = self.limits.limits();
         options
     }
 
     fn theorems(&self) -> Result<Theorems, Failure> {
         let source = match &self.file {
-            Some(path) if path == Path::new("-") => {
-                self.read.reader().read("<stdin>", std::io::stdin().lock())?
-            }
-            Some(path) => self.read.reader().file(path)?,
+            Some(path) => read_rule_file(path, &self.read)?,
             None if self.errata => return Theorems::errata().map_err(failure),
             None => return Theorems::built_in().map_err(failure),
         };
@@ -126,35 +131,46 @@ fn check(theorems: &Theorems, options: &Options) -> Result<Vec<Report>, Failure>
 }
 
 fn line(report: &Report, width: usize) -> String {
-    let Report { name, tested, place, .. } = report;
+    let Report { name, tested, place, summary, .. } = report;
     let tested = format!("tested on {:>5} + {:>3}", tested.exhaustive, tested.sampled);
-    let reason = report.reason.as_deref().unwrap_or_default();
-    let result = match (report.standing, &report.proved, &report.counterexample) {
-        (_, _, Some(found)) => format!("refuted: {} ({place})\n{found}", report.statement),
+    let result = match (&report.counterexample, &report.proved, &report.reason) {
+        (Some(found), ..) => format!("{summary}: {} ({place})\n{found}", report.statement),
         (_, Some(proved), _) => {
-            format!(
-                "{tested}  proved to rank {} ({})\n",
-                proved.rank,
-                counted(proved.cases as usize, "case")
-            )
+            let cases = counted(proved.cases as usize, "case");
+            let reach = match proved.tried_to_rank {
+                _ if proved.every_rank => format!(" to rank {}", proved.rank),
+                Some(rank) => format!("; tried to rank {rank}"),
+                None => String::new(),
+            };
+            format!("{tested}  {summary} ({cases}{reach})\n")
         }
-        (Standing::TestedOnly, ..) => format!("{tested}  tested only\n"),
-        (Standing::Vacuous, ..) => format!("failed, with no instance: {reason} ({place})\n"),
-        _ => format!("{tested}  no proof: {reason}\n"),
+        (.., Some(reason)) if report.standing == Standing::Vacuous => {
+            format!("{summary}: {reason} ({place})\n")
+        }
+        (.., Some(reason)) => format!("{tested}  {summary}: {reason}\n"),
+        (None, None, None) => format!("{tested}  {summary}\n"),
     };
     format!("{name:width$}  {result}")
 }
 
+/// What a report is counted as in the summary.
+fn heading(report: &Report) -> &'static str {
+    match report.standing {
+        Standing::Proved if report.proved_where.is_empty() => HEADINGS[0],
+        Standing::Proved => HEADINGS[1],
+        Standing::TestedOnly => HEADINGS[2],
+        Standing::Refuted => HEADINGS[4],
+        Standing::Vacuous => HEADINGS[5],
+        _ => HEADINGS[3],
+    }
+}
+
+const HEADINGS: [&str; 6] =
+    ["proved", "proved in part", "tested only", "with no proof", "refuted", "with no instance"];
+
 fn summary(reports: &[Report], options: &Options) -> String {
-    let standings = [
-        (Standing::Proved, "proved"),
-        (Standing::TestedOnly, "tested only"),
-        (Standing::Unproved, "with no proof"),
-        (Standing::Refuted, "refuted"),
-        (Standing::Vacuous, "with no instance"),
-    ];
-    let tally = standings.iter().filter_map(|(standing, words)| {
-        let count = reports.iter().filter(|report| report.standing == *standing).count();
+    let tally = HEADINGS.iter().filter_map(|words| {
+        let count = reports.iter().filter(|report| heading(report) == *words).count();
         (count > 0).then(|| format!("{count} {words}"))
     });
     let exhaustive: u64 = reports.iter().map(|report| report.tested.exhaustive).sum();
@@ -169,7 +185,8 @@ fn summary(reports: &[Report], options: &Options) -> String {
 }
 
 pub fn run(args: Args) -> Result<Status, Failure> {
-    let (mut theorems, options) = (args.theorems()?, args.options());
+    let options = args.options();
+    let mut theorems = args.theorems()?;
     keep_only(&mut theorems, &args.only)?;
     let reports = check(&theorems, &options)?;
     if args.json {
