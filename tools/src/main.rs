@@ -8,6 +8,7 @@ mod console;
 mod doc;
 mod explore;
 mod files;
+mod lsp;
 mod picture;
 mod progress;
 mod report;
@@ -15,6 +16,7 @@ mod signals;
 mod terms;
 mod testing;
 mod text;
+mod tokens;
 mod trace;
 mod web;
 

@@ -28,6 +28,7 @@ mod explore;
 mod generate;
 mod languages;
 mod listing;
+mod lsp;
 mod new;
 mod normalize;
 mod prove;
@@ -53,5 +54,6 @@ commands! {
     Listing => listing,
     Languages => languages,
     New => new,
+    Lsp => lsp,
     Completions => completions,
 }

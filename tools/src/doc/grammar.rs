@@ -1,25 +1,37 @@
 //! The grammar in one place, without its trees, and with a dialect's changes made.
 
 use super::names::Names;
-use crate::web::escape;
-use coppice_notation::model::{Grammar, Model, Symbol};
+use coppice_notation::model::{Grammar, Model, Symbol, SyntaxRule};
+use maud::{Markup, html};
 
-pub fn summary(model: &Model, names: &Names) -> String {
-    let writer = Writer { grammar: &model.grammar, names };
-    let row = |(id, name): (usize, &String)| {
-        let rules = model.grammar.rules.iter().filter(|rule| rule.nonterminal == id);
-        let alternatives: Vec<String> = rules.map(|rule| writer.sequence(&rule.symbols)).collect();
-        let arrows = format!("→{}", "<br>|".repeat(alternatives.len().saturating_sub(1)));
-        let (name, alternatives) = (writer.name(name), alternatives.join("<br>"));
-        format!("<tr><td>{name}</td><td>{arrows}</td><td>{alternatives}</td></tr>\n")
-    };
-    let rows: String = model.grammar.nonterminals.iter().enumerate().map(row).collect();
-    let start = writer.name(&model.grammar.nonterminals[model.grammar.start]);
-    format!(
-        "<p>A program is a <code>{start}</code>. <code>X*</code> is any number of <code>X</code>, \
-         <code>X+</code> at least one, <code>X?</code> at most one, and <code>{{X \",\"}}*</code> \
-         any number with commas between them.</p>\n<table class=\"grammar\">\n{rows}</table>\n"
-    )
+/// Parts a nonterminal's name from its level of precedence.
+const LEVEL_SIGN: char = '·';
+
+pub fn summary(model: &Model, names: &Names) -> Markup {
+    let grammar = &model.grammar;
+    let writer = Writer { grammar, names };
+    html! {
+        p {
+            "A program is a " code { (writer.name(&grammar.nonterminals[grammar.start])) } ". "
+            code { "X*" } " is any number of " code { "X" } ", " code { "X+" } " at least one, "
+            code { "X?" } " at most one, and " code { "{X \",\"}*" } " any number with commas between them."
+            @if grammar.nonterminals.iter().any(|name| name.contains(LEVEL_SIGN)) {
+                " A subscript is a level of precedence; 0 binds most tightly."
+            }
+        }
+        table.grammar {
+            @for (id, name) in grammar.nonterminals.iter().enumerate() {
+                @let rules = grammar.rules.iter().filter(|rule| rule.nonterminal == id && !rule.is_mistake);
+                @for (number, rule) in rules.enumerate() {
+                    tr {
+                        td { @if number == 0 { (writer.name(name)) } }
+                        td { @if number == 0 { "→" } @else { "|" } }
+                        td { (writer.rule(rule)) }
+                    }
+                }
+            }
+        }
+    }
 }
 
 struct Writer<'w> {
@@ -28,37 +40,53 @@ struct Writer<'w> {
 }
 
 impl Writer<'_> {
-    fn name(&self, name: &str) -> String {
-        self.names.link(name).unwrap_or_else(|| escape(name))
+    fn name(&self, name: &str) -> Markup {
+        match name.split_once(LEVEL_SIGN) {
+            Some((name, level)) => html! { (self.names.linked(name)) sub { (level) } },
+            None => self.names.linked(name),
+        }
     }
 
-    fn sequence(&self, symbols: &[Symbol]) -> String {
-        let parts: Vec<String> = symbols.iter().map(|symbol| self.symbol(symbol)).collect();
-        if parts.is_empty() { "()".to_string() } else { parts.join(" ") }
+    fn rule(&self, rule: &SyntaxRule) -> Markup {
+        html! {
+            @if rule.preference != 0 { span.keyword { @if rule.preference > 0 { "prefer " } @else { "avoid " } } }
+            (self.sequence(&rule.symbols))
+            @if let Some(before) = &rule.before {
+                span.keyword { @if before.wanted { " before" } @else { " not before" } }
+                @for &next in &before.what { " " (self.symbol(&Symbol::Terminal(next))) }
+            }
+        }
     }
 
-    fn symbol(&self, symbol: &Symbol) -> String {
+    fn sequence(&self, symbols: &[Symbol]) -> Markup {
+        html! {
+            @if symbols.is_empty() { "()" }
+            @for (at, symbol) in symbols.iter().enumerate() { @if at > 0 { " " } (self.symbol(symbol)) }
+        }
+    }
+
+    fn symbol(&self, symbol: &Symbol) -> Markup {
         match symbol {
             Symbol::Nonterminal(id) => self.name(&self.grammar.nonterminals[*id]),
             Symbol::Terminal(id) => match &self.grammar.terminals[*id] {
                 literal if literal.is_literal => {
-                    let text = literal.text.replace('\n', "\\n");
-                    format!("<span class=\"quoted\">\"{}\"</span>", escape(&text))
+                    html! { span.quoted { "\"" (literal.text.replace('\n', "\\n")) "\"" } }
                 }
                 class => self.name(&class.text),
             },
-            Symbol::Optional(item) => format!("{}?", self.symbol(item)),
-            Symbol::Repeated { item, separator, at_least_one } => {
-                let (item, sign) = (self.symbol(item), if *at_least_one { '+' } else { '*' });
-                match separator {
-                    Some(separator) => format!("{{{item} {}}}{sign}", self.symbol(separator)),
-                    None => format!("{item}{sign}"),
+            Symbol::Optional(item) => html! { (self.symbol(item)) "?" },
+            Symbol::Repeated { item, separator, at_least_one } => html! {
+                @match separator {
+                    Some(separator) => { "{" (self.symbol(item)) " " (self.symbol(separator)) "}" }
+                    None => (self.symbol(item)),
                 }
-            }
-            Symbol::Group(alternatives) => {
-                let alternatives: Vec<_> = alternatives.iter().map(|a| self.sequence(a)).collect();
-                format!("({})", alternatives.join(" | "))
-            }
+                @if *at_least_one { "+" } @else { "*" }
+            },
+            Symbol::Group(alternatives) => html! {
+                "("
+                @for (at, symbols) in alternatives.iter().enumerate() { @if at > 0 { " | " } (self.sequence(symbols)) }
+                ")"
+            },
         }
     }
 }

@@ -1,22 +1,19 @@
 //! The items of a definition, and the links between the uses of names and their definitions.
 
-use super::holds;
-use super::tokens::{Token, tokens};
-use crate::web::escape;
+use crate::tokens::{self, KEYWORDS, OPTIONS, PREFIXES, Token, is_among, tokens};
 use coppice_base::source::Span;
-use coppice_notation::model::Basic;
-use coppice_notation::model::{Model, Rule};
+use coppice_notation::model::{Model, Right, Rule};
+use maud::{Markup, html};
 use pulldown_cmark::Event;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
-const KEYWORDS: &str =
-    "if then else where do for in is at and or not success failure evaluate ERROR STOP";
-const DECLARATIONS: &str = "notation definition extends extension start word mark control passive \
-    domain label tree evaluation system remove mode tokens repl counter figure spell";
-const RULE_PREFIXES: &str = "replace either token skip";
+fn holds(outer: Span, inner: Span) -> bool {
+    outer.file == inner.file && outer.range().contains(&(inner.start as usize))
+}
 
-fn is_among(words: &str, word: &str) -> bool {
-    words.split(' ').any(|known| known == word)
+/// Whether a piece is followed by the bracket of a tree or a call.
+fn is_applied(pieces: &[(Token, &str)], at: usize) -> bool {
+    pieces.get(at + 1).is_some_and(|next| matches!(next.1, "(" | "{"))
 }
 
 pub struct Item<'m> {
@@ -29,6 +26,7 @@ pub struct Item<'m> {
     pub rules: Vec<&'m Rule>,
     /// Whether a dialect has replaced or removed it.
     pub is_retired: bool,
+    pub is_equation: bool,
 }
 
 struct Entry {
@@ -48,30 +46,33 @@ impl<'m> Item<'m> {
         let text = model.text(span);
         let rules: Vec<&Rule> = model.rules.iter().filter(|rule| holds(span, rule.span)).collect();
         let mut words =
-            text.split([' ', '\n', '(']).filter(|w| !is_among(RULE_PREFIXES, w) && !w.is_empty());
-        let first = words.next().unwrap_or("");
+            text.split([' ', '\n', '(']).filter(|w| !is_among(PREFIXES, w) && !w.is_empty());
+        let first = words.find(|word| !matches!(*word, "token" | "skip")).unwrap_or("");
         let is_declaration = first.ends_with(':')
-            || is_among(DECLARATIONS, first) && !text[first.len()..].starts_with('(');
+            || tokens::opens_item(first) && !text.contains(&format!("{first}("));
         let syntax = model.grammar.rules.iter().map(|rule| rule.span);
         let mut live = syntax.chain(model.grammar.tokens.iter().map(|token| token.span));
+        let is_syntax = live.any(|rule| holds(span, rule));
+        let is_equation = rules.iter().any(|rule| matches!(rule.right, Right::Equation { .. }));
+        let is_equation = is_equation && !is_syntax && !is_declaration;
         let in_base = model.chapters[span.file as usize].definition != model.name;
-        let is_retired =
-            in_base && !is_declaration && rules.is_empty() && !live.any(|rule| holds(span, rule));
+        let is_retired = in_base && !is_declaration && rules.is_empty() && !is_syntax;
         let title = match words.next().filter(|_| is_declaration && !first.ends_with(':')) {
             Some(second) => format!("{first} {second}"),
             None => first.to_string(),
         };
-        Item { span, text, id: String::new(), title, rules, is_retired }
+        Item { span, text, id: String::new(), title, rules, is_retired, is_equation }
     }
 
     /// Its identifiers that are not parameters, each with whether it is applied, and whether it
     /// stands within brackets.
     fn identifiers(&self) -> Vec<(&'m str, bool, bool)> {
-        let (pieces, mut depth) = (tokens(self.text), 0);
+        let pieces = tokens(self.text);
+        let mut depth = 0;
         let mut found = Vec::new();
         for (at, &(token, piece)) in pieces.iter().enumerate() {
             depth += i32::from(piece == "(") - i32::from(piece == ")");
-            let applied = pieces.get(at + 1).is_some_and(|next| next.1 == "(");
+            let applied = is_applied(&pieces, at);
             if token == Token::Identifier && (applied || !self.has_param(piece)) {
                 found.push((piece, applied, depth > 0));
             }
@@ -121,8 +122,8 @@ impl<'m> Names<'m> {
         after.checked_sub(1).filter(|&at| holds(self.items[at].span, span))
     }
 
-    pub fn item(&self, span: Span) -> &Item<'m> {
-        &self.items[self.position(span).unwrap_or(0)]
+    pub fn item(&self, span: Span) -> Option<&Item<'m>> {
+        self.position(span).map(|at| &self.items[at])
     }
 
     fn define(&mut self, name: &'m str, kind: &'static str, span: Span) {
@@ -137,7 +138,13 @@ impl<'m> Names<'m> {
         model.controls.iter().for_each(|word| self.define(&word.name, "control word", word.span));
         (0..self.items.len()).for_each(|at| self.define_declared(at));
         for rule in &grammar.rules {
-            self.define(&grammar.nonterminals[rule.nonterminal], "nonterminal", rule.span);
+            // A level of precedence is named for its nonterminal.
+            let name = &grammar.nonterminals[rule.nonterminal];
+            self.define(
+                name.split_once('·').map_or(name, |(own, _)| own),
+                "nonterminal",
+                rule.span,
+            );
         }
         for token in
             grammar.tokens.iter().filter(|token| token.name.starts_with(char::is_uppercase))
@@ -162,7 +169,8 @@ impl<'m> Names<'m> {
     }
 
     fn define_declared(&mut self, at: usize) {
-        let (span, identifiers) = (self.items[at].span, self.items[at].identifiers());
+        let span = self.items[at].span;
+        let identifiers = self.items[at].identifiers();
         let (kind, most) = match identifiers.first() {
             Some(("word", false, _)) => ("word", usize::MAX),
             Some(("mark", false, _)) => ("mark", usize::MAX),
@@ -176,82 +184,90 @@ impl<'m> Names<'m> {
 
     /// The words that a syntax rule builds need no other declaration.
     fn define_built(&mut self, span: Span) {
-        for (name, applied, _) in self.item(span).identifiers() {
-            if applied && !Basic::NAMED.iter().any(|function| function.0 == name) {
+        for (name, applied, _) in self.item(span).map_or(Vec::new(), Item::identifiers) {
+            if applied && !tokens::is_basic(name) {
                 self.define(name, "word", span);
             }
         }
     }
 
-    fn anchor(&self, item: usize, class: &str, text: &str) -> String {
-        format!(
-            "<a class=\"{class}\" href=\"#{}\">{}</a>",
-            escape(&self.items[item].id),
-            escape(text)
-        )
+    fn anchor(&self, item: usize, class: &str, text: &str) -> Markup {
+        html! { a.(class) href={ "#" (self.items[item].id) } { (text) } }
     }
 
-    /// A name or a rule's name, as a link if it is defined.
-    pub fn link(&self, name: &str) -> Option<String> {
-        match (self.entries.get(name), self.rules.get(name)) {
-            (Some(entry), _) => Some(self.anchor(entry.item, &entry.kind.replace(' ', "-"), name)),
-            (_, Some(&item)) => Some(self.anchor(item, "rule", name)),
-            _ => None,
-        }
+    /// A name or a rule's name as a link, if it is defined.
+    fn link(&self, name: &str) -> Option<Markup> {
+        let named =
+            self.entries.get(name).map(|e| self.anchor(e.item, &e.kind.replace(' ', "-"), name));
+        named.or_else(|| Some(self.anchor(*self.rules.get(name)?, "rule", name)))
+    }
+
+    /// The same, or else as text.
+    pub fn linked(&self, name: &str) -> Markup {
+        self.link(name).unwrap_or_else(|| html! { (name) })
     }
 
     /// Links `code` in prose, if it is just a name.
     pub fn link_code<'e>(&self, event: Event<'e>) -> Event<'e> {
         let Event::Code(name) = &event else { return event };
-        self.link(name)
-            .map_or(event, |link| Event::InlineHtml(format!("<code>{link}</code>").into()))
+        let code = self.link(name).map(|link| html! { code { (link) } });
+        code.map_or(event, |code| Event::InlineHtml(code.into_string().into()))
     }
 
-    pub fn highlight(&self, text: &str, item: &Item) -> String {
+    /// Text of an item, coloured and linked. Each line is an element, so that it can wrap.
+    pub fn lines(&self, text: &str, item: &Item) -> Markup {
         let pieces = tokens(text);
-        let piece = |(at, &(token, piece)): (usize, &(Token, &str))| {
-            let applied = pieces.get(at + 1).is_some_and(|next| next.1 == "(");
-            let opens =
-                at == 0 && (is_among(DECLARATIONS, piece) || is_among(RULE_PREFIXES, piece));
-            let class = match token {
-                Token::Other => return escape(piece),
-                Token::Identifier if !applied && (opens || is_among(KEYWORDS, piece)) => "keyword",
-                Token::Identifier if !applied && item.has_param(piece) => "parameter",
-                Token::Identifier => return self.link(piece).unwrap_or_else(|| escape(piece)),
-                Token::RuleName => "rule",
-                Token::Quoted => "quoted",
-                Token::Remark => "remark",
-            };
-            format!("<span class=\"{class}\">{}</span>", escape(piece))
+        let numbers: Vec<usize> = (0..pieces.len()).collect();
+        html! {
+            @for line in numbers.split(|&at| pieces[at].1 == "\n") {
+                span.line { @for &at in line { (self.piece(&pieces, at, item)) } }
+            }
+        }
+    }
+
+    fn piece(&self, pieces: &[(Token, &str)], at: usize, item: &Item) -> Markup {
+        let (token, piece) = pieces[at];
+        let is_first = pieces[..at].iter().all(|(_, p)| *p == " " || is_among(PREFIXES, p));
+        let opens = is_first && (tokens::opens_item(piece) || is_among(PREFIXES, piece));
+        let is_option =
+            is_among(OPTIONS, piece) && !item.is_equation && !self.entries.contains_key(piece);
+        let class = match token {
+            Token::Other => return html! { (piece) },
+            Token::Identifier if is_applied(pieces, at) => return self.linked(piece),
+            Token::Identifier if item.has_param(piece) => "parameter",
+            Token::Identifier if opens || is_option || is_among(KEYWORDS, piece) => "keyword",
+            Token::Identifier => return self.linked(piece),
+            Token::RuleName => "rule",
+            Token::Quoted => "quoted",
+            Token::Remark => "remark",
         };
-        pieces.iter().enumerate().map(piece).collect()
+        html! { span.(class) { (piece) } }
     }
 
     /// For each name that the item defines, the items that use it.
-    pub fn users(&self, item: &Item) -> String {
+    pub fn users(&self, item: &Item) -> Markup {
         let own = self.entries.iter().filter(|(_, entry)| self.items[entry.item].span == item.span);
         let list = |(name, entry): (&&str, &Entry)| {
             let mut titles = HashSet::from([&item.title]);
             let users = entry.users.iter().filter(|&&user| titles.insert(&self.items[user].title));
             let links: Vec<_> =
                 users.map(|&user| self.anchor(user, "rule", &self.items[user].title)).collect();
-            (!links.is_empty())
-                .then(|| format!("<p><b>{}</b>: {}</p>", escape(name), links.join(", ")))
+            let links = html! { @for (at, link) in links.iter().enumerate() { @if at > 0 { ", " } (link) } };
+            (!links.0.is_empty()).then(|| html! { p { b { (name) } ": " (links) } })
         };
-        match own.filter_map(list).collect::<String>() {
-            lists if lists.is_empty() => lists,
-            lists => format!("<details class=\"uses\"><summary>uses</summary>{lists}</details>\n"),
-        }
+        let lists: Vec<Markup> = own.filter_map(list).collect();
+        html! { @if !lists.is_empty() { details.uses { summary { "uses" } @for list in lists { (list) } } } }
     }
 
-    pub fn index(&self) -> String {
-        let mut kinds: BTreeMap<&str, Vec<String>> = BTreeMap::new();
-        for (name, entry) in &self.entries {
-            kinds.entry(entry.kind).or_default().extend(self.link(name));
-        }
-        let rows = kinds
+    pub fn index(&self) -> Markup {
+        let mut kinds: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
+        self.entries
             .iter()
-            .map(|(kind, links)| format!("<dt>{kind}s</dt><dd>{}</dd>\n", links.join(" ")));
-        format!("<dl class=\"index\">\n{}</dl>\n", rows.collect::<String>())
+            .for_each(|(name, entry)| kinds.entry(entry.kind).or_default().push(name));
+        html! {
+            dl.index {
+                @for (kind, names) in kinds { dt { (kind) "s" } dd { @for name in names { (self.linked(name)) " " } } }
+            }
+        }
     }
 }

@@ -72,7 +72,9 @@ impl Speller<'_> {
             let part = self.terms.add(Term { marks: 0, ..self.terms[part].clone() });
             let Some(spelled) = self.alone(part).filter(|_| inner.start >= done) else { continue };
             let before = &text[done as usize..inner.start as usize];
-            phrase.pieces.extend([Piece::Verbatim(before.into()), Piece::Glue]);
+            if !before.is_empty() {
+                phrase.pieces.extend([Piece::Verbatim(before.into()), Piece::Glue]);
+            }
             phrase.push(spelled);
             phrase.pieces.push(Piece::Glue);
             done = inner.end;

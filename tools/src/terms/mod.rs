@@ -21,7 +21,8 @@ use coppice_engine::{Cause, Definition, Failure, Source};
 use coppice_forest::NodeId;
 use coppice_forest::value::Value;
 use coppice_machine::state::State;
-use phrase::{Line, Phrase};
+use coppice_notation::model::{Grammar, Yields};
+use phrase::{Line, Phrase, Style};
 use reading::{Evaluation, Reading};
 use rustc_hash::FxHashMap;
 use serde::Serialize;
@@ -51,21 +52,17 @@ pub struct Printed {
 pub struct Printer<'a> {
     speller: Speller<'a>,
     evaluation: Evaluation,
-    is_tight: bool,
+    style: Style,
     /// Each term's text and whether that shows a node in control, by whether the term is a root.
     printed: FxHashMap<(TermId, bool), Rc<(Printed, bool)>>,
 }
 
 impl<'a> Printer<'a> {
     pub fn new(definition: &'a Definition, program: &'a Source) -> Printer<'a> {
-        let literals = definition.model().grammar.terminals.iter().filter(|t| t.is_literal);
-        let has_keywords =
-            literals.clone().any(|t| t.text.starts_with(|c: char| c.is_ascii_alphabetic()));
         Printer {
             speller: Speller::new(definition, program),
             evaluation: Evaluation::of(definition.model()),
-            // A language of many symbols and no keywords is written without blanks.
-            is_tight: !has_keywords && literals.filter(|t| !t.text.is_ascii()).count() > 10,
+            style: style_of(&definition.model().grammar),
             printed: FxHashMap::default(),
         }
     }
@@ -135,8 +132,8 @@ impl<'a> Printer<'a> {
         let phrase = self.phrase(term, is_root);
         let changed = phrase.changed.iter().filter(|_| is_root);
         let parts: Vec<_> = changed.map(|&part| self.speller.notation(part)).collect();
-        let parts: Vec<_> = parts.iter().map(|part| self.set(part, false).text).collect();
-        let line = self.set(&phrase, self.is_tight);
+        let parts: Vec<_> = parts.iter().map(|part| set(part, Style::default()).text).collect();
+        let line = set(&phrase, self.style);
         let characters = |bytes: usize| line.text[..bytes].chars().count();
         let printed = Printed {
             text: line.text.trim_end_matches([' ', '⏎']).replace(char::is_control, " "),
@@ -158,11 +155,22 @@ impl<'a> Printer<'a> {
         let program = is_root.then(|| speller.nonterminal(start, term)).flatten();
         program.or_else(|| speller.alone(term)).unwrap_or_else(|| speller.notation(term))
     }
+}
 
-    fn set(&self, phrase: &Phrase, is_tight: bool) -> Line {
-        let mut line = Line::new(is_tight, false);
-        line.add(phrase);
-        line
+fn set(phrase: &Phrase, style: Style) -> Line {
+    let mut line = Line::new(style);
+    line.add(phrase);
+    line
+}
+
+fn style_of(grammar: &Grammar) -> Style {
+    let literals = || grammar.terminals.iter().filter(|t| t.is_literal).map(|t| &t.text);
+    let has_keywords = literals().any(|text| text.starts_with(|c: char| c.is_ascii_alphabetic()));
+    let mut tokens = grammar.tokens.iter().filter(|rule| !matches!(rule.yields, Yields::Nothing));
+    Style {
+        // A language of many symbols and no keywords is written without blanks.
+        is_tight: !has_keywords && literals().filter(|text| !text.is_ascii()).count() > 10,
+        line_end: tokens.any(|rule| rule.regex == r"\n").then_some(" ⏎ "),
     }
 }
 

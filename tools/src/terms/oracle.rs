@@ -34,8 +34,8 @@ pub struct Oracle<'a> {
 /// What is known of the program as it was read.
 #[derive(Default)]
 struct Parsed {
-    /// The word of the outermost tree that each stretch was read as.
-    words: FxHashMap<Span, Word>,
+    /// The words of the trees that each stretch was read as.
+    words: FxHashSet<(Span, Word)>,
     phrases: FxHashSet<(NonterminalId, Range<usize>)>,
 }
 
@@ -199,7 +199,7 @@ impl<'a> Oracle<'a> {
         }
     }
 
-    /// Whether the program was read with this tree outermost in its stretch, and that stretch as
+    /// Whether the program was read with this tree for its stretch, and that stretch as
     /// this nonterminal.
     pub fn was_read(&mut self, program: &Source, term: &Term, nonterminal: NonterminalId) -> bool {
         let Some((span, word)) = term.span.filter(|span| span.file == 0).zip(term.word()) else {
@@ -209,7 +209,7 @@ impl<'a> Oracle<'a> {
             self.parsed = Some(self.parse(program));
         }
         self.parsed.as_ref().is_some_and(|parsed| {
-            parsed.words.get(&span) == Some(&word)
+            parsed.words.contains(&(span, word))
                 && parsed.phrases.contains(&(nonterminal, span.range()))
         })
     }
@@ -228,18 +228,24 @@ impl<'a> Oracle<'a> {
             Some((phrase.symbol.checked_sub(first_nonterminal)?, phrase.range))
         }));
         let forest = &self.state.forest;
-        let mut pending: Vec<Value> = forest.roots.iter().map(|&root| Value::Node(root)).collect();
+        let span_of = |tree: &Value| self.state.places.span(forest.own_place(tree));
+        let mut pending: Vec<_> =
+            forest.roots.iter().map(|&root| (Value::Node(root), true)).collect();
         let mut seen = FxHashSet::default();
-        while let Some(tree) = pending.pop() {
+        while let Some((tree, is_whole)) = pending.pop() {
             if matches!(&tree, Value::Tree(shared) if !seen.insert(std::rc::Rc::as_ptr(shared))) {
                 continue;
             }
-            if let Some((span, word)) =
-                self.state.places.span(forest.own_place(&tree)).zip(forest.word(&tree))
-            {
-                parsed.words.entry(span).or_insert(word);
+            let span = span_of(&tree);
+            parsed.words.extend(span.zip(forest.word(&tree)).filter(|_| is_whole));
+            // All that one rule builds has its stretch, but only the last such part stands for it.
+            let children = forest.children(&tree);
+            let last =
+                children.iter().rposition(|child| span_of(child) == span).filter(|_| is_whole);
+            for (position, child) in children.iter().enumerate() {
+                let inherits = Some(position) == last && !forest.children(child).is_empty();
+                pending.push((child.clone(), span_of(child) != span || inherits));
             }
-            pending.extend(forest.children(&tree).iter().cloned());
         }
         parsed
     }

@@ -5,9 +5,10 @@ use std::ops::Range;
 use std::rc::Rc;
 
 /// What each way of spelling costs. A token costs 1, and the cheapest spelling is taken.
+pub const OTHER_KEYWORD: u64 = 10;
 pub const STRAY_NUMBER: u64 = 100;
-pub const KEPT_BYTE: u64 = 1000;
-pub const NOTATION: u64 = 1 << 40;
+pub const KEPT_BYTE: u64 = 1 << 16;
+pub const NOTATION: u64 = 1 << 48;
 
 #[derive(Clone, Default)]
 pub struct Phrase {
@@ -51,29 +52,34 @@ impl Phrase {
     }
 }
 
+#[derive(Clone, Copy, Default)]
+pub struct Style {
+    /// Whether blanks go only where tokens would run together.
+    pub is_tight: bool,
+    /// What stands for the end of a line; none if that is only a blank.
+    pub line_end: Option<&'static str>,
+}
+
 /// A text that is being set.
 #[derive(Default)]
 pub struct Line {
     pub text: String,
     /// The bytes that stand for nodes in control.
     pub control: Vec<Range<usize>>,
-    /// Whether blanks go only where tokens would run together.
-    pub is_tight: bool,
-    /// Whether line ends stay, so that the text can be parsed.
-    pub keeps_lines: bool,
+    style: Style,
     is_glued: bool,
 }
 
 impl Line {
-    pub fn new(is_tight: bool, keeps_lines: bool) -> Line {
-        Line { is_tight, keeps_lines, ..Line::default() }
+    pub fn new(style: Style) -> Line {
+        Line { style, ..Line::default() }
     }
 
     pub fn add(&mut self, phrase: &Phrase) {
         let start = self.text.len();
         for piece in &phrase.pieces {
             match piece {
-                Piece::Token(text) if &**text == "\n" && !self.keeps_lines => self.token(" ⏎ "),
+                Piece::Token(text) if &**text == "\n" => self.verbatim(text),
                 Piece::Token(text) => self.token(text),
                 Piece::Verbatim(text) => self.verbatim(text),
                 Piece::Glue => self.is_glued = true,
@@ -95,9 +101,9 @@ impl Line {
                 || last == first
                     && last.is_ascii_punctuation()
                     && !is_bracket(last)
-                    && !self.is_tight;
+                    && !self.style.is_tight;
             let hugs = self.is_glued
-                || self.is_tight
+                || self.style.is_tight
                 || "([".contains(last)
                 || ",;)]".contains(first)
                 || (last, first) == ('{', '}');
@@ -110,13 +116,17 @@ impl Line {
     }
 
     fn verbatim(&mut self, text: &str) {
-        if self.keeps_lines {
+        if self.style.line_end == Some("\n") {
             return self.token(text);
         }
-        let blank = |is_there: bool| if is_there { " " } else { "" };
-        let words: Vec<&str> = text.split_whitespace().collect();
-        let before = blank(text.starts_with(char::is_whitespace));
-        let after = blank(text.ends_with(char::is_whitespace) && !words.is_empty());
-        self.token(&format!("{before}{}{after}", words.join(" ")));
+        let characters: Vec<char> = text.chars().collect();
+        let runs = characters.chunk_by(|a, b| a.is_whitespace() == b.is_whitespace());
+        let set = |run: &[char]| match self.style.line_end {
+            Some(sign) if run.contains(&'\n') => sign.to_string(),
+            _ if run[0].is_whitespace() => " ".to_string(),
+            _ => run.iter().collect(),
+        };
+        let text: String = runs.map(set).collect();
+        self.token(&text);
     }
 }

@@ -2,7 +2,7 @@
 
 use super::chains::{self, Chain};
 use super::oracle::Oracle;
-use super::phrase::{Phrase, Piece, STRAY_NUMBER};
+use super::phrase::{KEPT_BYTE, OTHER_KEYWORD, Phrase, Piece, STRAY_NUMBER};
 use super::term::{Label, TermId, Terms};
 use super::unbuild::Unbuilder;
 use coppice_engine::{Definition, Source};
@@ -110,7 +110,7 @@ impl<'a> Speller<'a> {
             let text = self.oracle.phrase(&self.terms, nonterminal, term);
             phrases.splice(..0, text.map(|text| Rc::new(Phrase::token(&text))));
         }
-        if phrases.iter().all(|phrase| phrase.cost >= super::phrase::KEPT_BYTE) {
+        if phrases.iter().all(|phrase| phrase.cost >= KEPT_BYTE) {
             phrases.extend(self.kept(nonterminal, term));
         }
         let best = cheapest(phrases);
@@ -141,9 +141,24 @@ impl<'a> Speller<'a> {
                 });
             }
             let mut phrase = self.sequence(&rule.symbols, parts, 0)?.marked(way.in_control);
-            phrase.cost += way.changed.len() as u64;
+            phrase.cost += way.changed.len() as u64 + self.surprise(&rule.symbols, term);
             Some(Rc::new(Phrase { changed: way.changed, rule: Some(number), ..phrase }))
         }))
+    }
+
+    /// Of two rules for one tree, such as a `let` and the call that it stands for, the program's
+    /// own is kept.
+    fn surprise(&self, symbols: &[Symbol], term: TermId) -> u64 {
+        let span = self.terms[term].span.filter(|span| span.file == 0);
+        let (Some(Symbol::Terminal(first)), Some(span)) = (symbols.first(), span) else { return 0 };
+        let first = &self.model.grammar.terminals[*first];
+        let written = self.program.text()[span.range()].get(..first.text.len());
+        let is_keyword = first.is_literal && first.text.starts_with(char::is_alphabetic);
+        if is_keyword && !written.is_some_and(|text| text.eq_ignore_ascii_case(&first.text)) {
+            OTHER_KEYWORD
+        } else {
+            0
+        }
     }
 
     fn operand(

@@ -1,6 +1,6 @@
 //! Printing the tree that a program parses to, and parsing that, gives the same tree.
 
-use super::phrase::{KEPT_BYTE, Line, NOTATION};
+use super::phrase::{KEPT_BYTE, NOTATION, Style};
 use super::{Printer, Reading};
 use coppice_engine::{Definition, Folder, Limits, Source};
 use coppice_forest::value::Value;
@@ -24,8 +24,7 @@ fn round_trip(definition: &Definition, program: &str) -> Option<Trip> {
     let mut words = definition.model().words.clone();
     let tree = parse(definition, &source, &mut printer, &mut words)?;
     let phrase = printer.phrase(tree, true);
-    let mut line = Line::new(printer.is_tight, true);
-    line.add(&phrase);
+    let line = super::set(&phrase, Style { line_end: Some("\n"), ..printer.style });
     let again = Source::new("printed", &line.text);
     let again = parse(definition, &again, &mut printer, &mut words);
     let is_same = again.is_some_and(|again| printer.speller.terms.are_alike(tree, again));
@@ -42,7 +41,8 @@ fn parse(
     printer: &mut Printer,
     words: &mut Words,
 ) -> Option<super::TermId> {
-    let (mut input, mut output) = (std::io::empty(), std::io::sink());
+    let mut input = std::io::empty();
+    let mut output = std::io::sink();
     let state = &mut State::new(definition, &Limits::default(), &mut input, &mut output);
     state.words = words.clone();
     session::load(&mut Plain::new(state), source).ok()?;

@@ -6,6 +6,7 @@ use super::{Recording, Run, Sink};
 use crate::web;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use flate2::{Compression, write::GzEncoder};
+use maud::{PreEscaped, html};
 use std::io::{self, BufWriter, Write};
 
 pub struct Json<'w>(pub &'w mut dyn Write);
@@ -23,10 +24,8 @@ pub fn stepper(run: Run, out: &mut dyn Write) -> io::Result<Recording> {
     let mut packed = BufWriter::new(GzEncoder::new(Vec::new(), Compression::default()));
     let recording = run.record(&mut Json(&mut packed));
     let packed = BASE64_STANDARD.encode(packed.into_inner()?.finish()?);
-    let body = format!(
-        "{}<script type=\"text/plain\" id=\"trace\">{packed}</script>\n",
-        web::STEPPER_BODY
-    );
-    out.write_all(web::page(&title, &web::STEPPER, &body).as_bytes())?;
+    let body =
+        html! { (PreEscaped(web::STEPPER_BODY)) script type="text/plain" id="trace" { (packed) } };
+    out.write_all(web::page(&title, &web::STEPPER, body).as_bytes())?;
     Ok(recording)
 }

@@ -24,7 +24,6 @@ use coppice_engine::{Definition, Failure, Limits, Source};
 use coppice_machine::plain::Plain;
 use coppice_machine::session;
 use coppice_machine::state::State;
-use coppice_notation::model::{Model, Rule};
 use events::Event;
 use recorder::Recorder;
 use std::io::BufRead;
@@ -72,31 +71,4 @@ impl Run<'_> {
             result.map_err(|failure| with_term(failure, self.definition, self.program, state));
         Recording { frames: recorder.frames, has_started, ended: recorder.end(state, result) }
     }
-}
-
-/// A rule as its author wrote it, or as its shorthand stands for it.
-pub fn rule_text(model: &Model, rule: &Rule) -> String {
-    let text = model.text(rule.span);
-    match rule.production() {
-        Some(production) if !text.contains("=>") => {
-            format!("{}   {} => {}", rule.name, production.written.0, production.written.1)
-        }
-        _ => unaligned(text),
-    }
-}
-
-/// Without the blanks that line a rule up with its neighbours.
-fn unaligned(text: &str) -> String {
-    let mut result = String::new();
-    for (number, line) in text.lines().enumerate() {
-        result += if number == 0 { "" } else { "\n    " };
-        let mut quoted = false;
-        for c in line.trim().chars() {
-            quoted ^= c == '"' && !result.ends_with('\\');
-            if quoted || c != ' ' || !result.ends_with("  ") {
-                result.push(c);
-            }
-        }
-    }
-    result
 }

@@ -6,6 +6,7 @@ use super::selection::Selection;
 use super::snapshot::Snapshot;
 use crate::console::Captured;
 use crate::terms::{Printed, Printer};
+use crate::tokens::rule_text;
 use crate::web;
 use coppice_base::source::Place;
 use coppice_engine::{Cause, Failure};
@@ -194,8 +195,8 @@ impl<'r> Recorder<'r> {
         }
         let (model, rule) = (state.model, &state.model.rules[id]);
         let (file, line) = model.locate(rule.span).map(|at| (at.file, at.line)).unwrap_or_default();
-        let (text, prose) = (super::rule_text(model, rule), model.prose(rule.span).unwrap_or(""));
-        let (name, html) = (rule.name.clone(), web::html(web::prose(prose)));
+        let (text, prose) = (rule_text(model, rule), model.prose(rule.span).unwrap_or(""));
+        let (name, html) = (rule.name.clone(), web::markup(web::prose(prose)).into_string());
         self.emit(Event::Rule(events::Rule { name, file, line, text, prose: prose.into(), html }))
     }
 

@@ -1,5 +1,6 @@
 //! Pages that stand alone: the stepper and the typeset definition.
 
+use maud::{DOCTYPE, Markup, PreEscaped, html};
 use pulldown_cmark::{CowStr, Event, Options, Parser, Tag, TagEnd};
 
 /// A page's own style sheet, and its scripts in the order in which they need each other.
@@ -32,29 +33,27 @@ pub const SPECIFICATION: Assets = Assets {
     ],
 };
 
-pub fn page(title: &str, assets: &Assets, body: &str) -> String {
+pub fn page(title: &str, assets: &Assets, body: Markup) -> String {
     // The scripts are modules for the type checker's sake, and become one here.
     let lines = assets.scripts.iter().flat_map(|script| script.lines());
     let lines = lines.filter(|line| !line.starts_with("import "));
     let script: Vec<&str> =
         lines.map(|line| line.strip_prefix("export ").unwrap_or(line)).collect();
-    format!(
-        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
-         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; \
-         style-src 'unsafe-inline'; script-src 'unsafe-inline'\">\n\
-         <title>{}</title>\n<style>\n{}{}</style>\n</head>\n<body>\n{body}\
-         <script type=\"module\">\n{}\n</script>\n</body>\n</html>\n",
-        escape(title),
-        include_str!("common.css"),
-        assets.style,
-        script.join("\n"),
-    )
-}
-
-/// Fit for an element's content, or an attribute in double quotes.
-pub fn escape(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+    let policy = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
+    let page = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                meta http-equiv="Content-Security-Policy" content=(policy);
+                title { (title) }
+                style { (PreEscaped(include_str!("common.css"))) (PreEscaped(assets.style)) }
+            }
+            body { (body) script type="module" { (PreEscaped(script.join("\n"))) } }
+        }
+    };
+    page.into_string() + "\n"
 }
 
 /// Prose as Markdown events in which HTML stays text, and nothing is fetched or run.
@@ -70,10 +69,10 @@ pub fn prose(markdown: &str) -> impl Iterator<Item = Event<'_>> {
     })
 }
 
-pub fn html<'p>(prose: impl Iterator<Item = Event<'p>>) -> String {
+pub fn markup<'p>(prose: impl Iterator<Item = Event<'p>>) -> Markup {
     let mut html = String::new();
     pulldown_cmark::html::push_html(&mut html, prose);
-    html
+    PreEscaped(html)
 }
 
 /// The words of some prose, without its headings.

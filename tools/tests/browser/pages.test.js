@@ -156,6 +156,14 @@ test("the typeset definition draws its productions and follows its links", async
   assert.equal(await page.locator("svg.fields").count(), 2);
 });
 
+test("an equation's clauses stand over a bar", async (context) => {
+  const { page } = await open(context, "main", "doc", "--lang", "algol60");
+  const equation = page.locator(".inference:has(.premises)").first();
+  const premises = await equation.locator(".premises").boundingBox();
+  assert.ok(premises.y + premises.height <= (await equation.locator("pre").boundingBox()).y);
+  assert.match(await equation.locator(".premises code").first().textContent(), /^(if|where|require) /);
+});
+
 for (const [language, example] of JSON.parse(process.env.EXAMPLES ?? "[]")) {
   test(`${language}: every frame and every production can be drawn`, async (context) => {
     const args = ["--lang", language, example, "--into=1", "--max-frames", "250"];
@@ -170,5 +178,7 @@ for (const [language, example] of JSON.parse(process.env.EXAMPLES ?? "[]")) {
     const { page } = await open(context, "main", "doc", "--lang", language);
     await page.evaluate(() => window.dispatchEvent(new Event("beforeprint")));
     assert.equal(await page.locator("figure:empty").count(), 0);
+    const overflows = (items) => items.filter((item) => item.scrollWidth > item.clientWidth + 1).map((item) => item.id);
+    assert.deepEqual(await page.locator(".item").evaluateAll(overflows), []);
   });
 }

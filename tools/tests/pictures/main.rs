@@ -5,6 +5,7 @@ mod doc;
 mod explore;
 mod reduction;
 mod replay;
+mod terms;
 mod trace;
 
 use std::io::Write;
