@@ -87,7 +87,7 @@ test("the term is shown before and after a step, with what is in control marked"
 test("a pointer that a step followed is stressed", async (context) => {
   const { page } = await trace(context, "--spec", "boxes", "-e", "a = «x» show a");
   await page.selectOption("#rules", "set/store");
-  assert.equal(await page.locator("#forest figure:first-child .arrow.followed").count(), 1);
+  assert.equal(await page.locator("#forest figure:first-child .arrow.followed").count(), 2);
   assert.equal(await page.locator("#forest figure:last-child .arrow.followed").count(), 0);
 });
 
