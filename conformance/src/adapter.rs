@@ -1,12 +1,16 @@
 //! How to run another implementation, and how to read what it does.
 
 use crate::behaviour::{Behaviour, Ending, OUTPUT_CAP};
+use crate::command::Words;
 use crate::compare::Compare;
 use crate::process::{self, Bounds, Exit, Finished};
+use crate::reference::Run;
+use crate::spec::Spec;
 use crate::stored::{self, Pattern, Version};
 use crate::suite::Case;
 use coppice_base::failure::nearest;
 use coppice_engine::{Failure, Limits, Reader};
+use coppice_notation::model::Model;
 use serde::Deserialize;
 use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
@@ -16,13 +20,16 @@ const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
 /// What a shell exits with when it cannot start a command; above these, a signal ended one.
 const NOT_STARTED: [i32; 2] = [126, 127];
 
+/// An adapter, as its file has it.
 #[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Adapter {
     #[serde(default, rename = "version")]
     _version: Version,
+    /// What reports call the implementation.
     #[serde(default)]
     pub name: String,
+    /// The language whose suite is run.
     pub language: Option<String>,
     #[serde(default)]
     build: Vec<Words>,
@@ -37,8 +44,8 @@ pub struct Adapter {
     errors: Errors,
     /// What the implementation lacks, each with what shows that a program needs it.
     #[serde(default)]
-    unsupported: BTreeMap<String, Pattern>,
-    /// Cases that are known to fail, each with the reason.
+    unsupported: BTreeMap<String, Sign>,
+    /// Cases that are known to fail, each with how and why.
     #[serde(default)]
     pub known: BTreeMap<String, String>,
     #[serde(skip)]
@@ -75,18 +82,19 @@ struct Errors {
     messages: bool,
 }
 
-/// A command, split into words as a shell would, though no shell runs it.
-#[derive(Default, Deserialize)]
-#[serde(try_from = "String")]
-struct Words(Vec<String>);
+/// What shows that a program needs a feature.
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "a regular expression, or a list of the names of rules")]
+enum Sign {
+    /// Its text matches.
+    Text(Pattern),
+    /// The reference fires one of these rules, or any rule of one of these constructs.
+    Rules(Vec<String>),
+}
 
-impl TryFrom<String> for Words {
-    type Error = &'static str;
-
-    fn try_from(text: String) -> Result<Words, Self::Error> {
-        let words = shlex::split(&text).ok_or("the command has an unclosed quote")?;
-        if words.is_empty() { Err("the command is empty") } else { Ok(Words(words)) }
-    }
+/// Whether `wanted` is the rule's name, or that of its construct.
+fn names(wanted: &str, rule: &str) -> bool {
+    rule.strip_prefix(wanted).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
 }
 
 /// The name of the program's file, which must lie within the case's folder.
@@ -163,13 +171,36 @@ impl Adapter {
         self.build.iter().chain([&self.command]).flat_map(|step| &step.0)
     }
 
-    /// Why the case cannot be put to this implementation.
-    pub(crate) fn excuse(&self, case: &Case) -> Option<String> {
+    /// Why the case, which the reference has run, cannot be put to this implementation.
+    pub(crate) fn excuse(&self, case: &Case, run: &Run, model: &Model) -> Option<String> {
         if case.prompt {
             return Some("it is typed at a prompt".to_string());
         }
-        let lacking = self.unsupported.iter().find(|(_, sign)| sign.0.is_match(&case.program));
+        let fires =
+            |wanted: &String| run.fired.iter().any(|&rule| names(wanted, &model.rules[rule].name));
+        let lacking = self.unsupported.iter().find(|(_, sign)| match sign {
+            Sign::Text(pattern) => pattern.0.is_match(&case.program),
+            Sign::Rules(rules) => rules.iter().any(fires),
+        });
         lacking.map(|(feature, _)| format!("unsupported: {feature}"))
+    }
+
+    /// The names in `[unsupported]` that no rule of the definition has.
+    pub fn unknown_rules(&self, spec: &Spec) -> Vec<&str> {
+        let rules = &spec.definition().model().rules;
+        let wanted = self.unsupported.values().flat_map(|sign| match sign {
+            Sign::Text(_) => &[][..],
+            Sign::Rules(rules) => rules,
+        });
+        wanted
+            .map(String::as_str)
+            .filter(|name| !rules.iter().any(|rule| names(name, &rule.name)))
+            .collect()
+    }
+
+    /// The program as the implementation gets it.
+    pub(crate) fn adapted(&self, program: &str) -> String {
+        self.program.adapt(program)
     }
 
     pub(crate) fn known(&self, case: &Case) -> Option<&String> {
@@ -244,8 +275,11 @@ impl Adapter {
         let (output, said) = stdout.split_at(shown(&stdout).unwrap_or(stdout.len()));
         let has_error = !said.is_empty() || shown(&done.stderr).is_some();
         let said = without_quotations(&format!("{said}{}", done.stderr), program);
-        let is_error =
-            |status| self.errors.statuses.as_ref().map_or(status < 128, |s| s.contains(&status));
+        // On Windows the status of a crash is negative.
+        let is_usual = |status| (1..128).contains(&status);
+        let is_error = |status| {
+            self.errors.statuses.as_ref().map_or(is_usual(status), |s| s.contains(&status))
+        };
         let (ending, message) = match done.exit {
             Exit::Missing(error) => {
                 (Ending::Missing, format!("cannot run {}: {error}", words.0[0]))
@@ -268,7 +302,8 @@ impl Program {
         let text = self.respell.iter().fold(program.to_string(), |text, (old, new)| {
             let kept: Vec<_> = self.keep.iter().flat_map(|keep| keep.0.find_iter(&text)).collect();
             let respelt = |found: &regex::Captures| {
-                let (whole, mut result) = (found.get_match(), String::new());
+                let whole = found.get_match();
+                let mut result = String::new();
                 if kept.iter().any(|k| k.start() < whole.start() && whole.start() < k.end()) {
                     return whole.as_str().to_string();
                 }

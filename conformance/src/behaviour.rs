@@ -6,6 +6,9 @@ use std::fmt;
 /// The most output that a run may give, beyond what its case expects.
 pub(crate) const OUTPUT_CAP: usize = 1 << 20;
 
+/// What a message is about comes first, and the names that it is about later.
+const GIST_WORDS: usize = 3;
+
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Behaviour {
     pub output: String,
@@ -35,6 +38,19 @@ impl Behaviour {
     /// Whether the run came to an end that a case could expect.
     pub fn is_answer(&self) -> bool {
         matches!(self.ending, Ending::Finished | Ending::Error)
+    }
+
+    /// The words of the message's first line, without what depends on the program: numbers, paths,
+    /// quotations and short names. Messages with one gist are taken to be of one fault.
+    pub(crate) fn gist(&self) -> String {
+        let line =
+            self.message.lines().find(|line| line.contains(char::is_alphabetic)).unwrap_or("");
+        let unquoted: Vec<&str> = line.split(['"', '`', '\'', '‘', '’']).step_by(2).collect();
+        let words = unquoted.iter().flat_map(|part| part.split_whitespace());
+        let words = words.map(|word| word.trim_matches(|c: char| c.is_ascii_punctuation()));
+        let words =
+            words.filter(|word| word.chars().count() > 2 && word.chars().all(char::is_alphabetic));
+        words.take(GIST_WORDS).collect::<Vec<_>>().join(" ")
     }
 }
 

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 const TOLERANCE: f64 = 1e-9;
 
+/// What two outputs must have in common.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Compare {

@@ -3,14 +3,14 @@
 //! This crate serves `coppice conform` and `coppice generate`. Their flags and file formats are
 //! stable; its Rust interface is not.
 
-#![forbid(unsafe_code)]
-#![doc(hidden)]
-
 mod adapter;
 mod behaviour;
+mod causes;
+mod command;
 mod compare;
 mod coverage;
 pub mod generate;
+mod known;
 mod mutant;
 mod mutation;
 mod pool;
@@ -25,5 +25,6 @@ pub mod suite;
 pub use adapter::Adapter;
 pub use mutation::Sample;
 pub use pool::Pool;
+pub use reference::Stepper;
 pub use runner::Runner;
 pub use spec::Spec;

@@ -3,8 +3,9 @@
 use crate::coverage::own_rules;
 use crate::spec::Spec;
 use coppice_base::source::Span;
+use coppice_engine::{Definition, Failure};
 use coppice_notation::model::{
-    Condition, Expr, ExprKind, Model, Pattern, Piece, Right, Rule, RuleId, Shape,
+    Basic, Condition, Expr, ExprKind, Model, Pattern, Piece, Right, Rule, RuleId, Shape,
 };
 use serde::Serialize;
 use std::collections::HashSet;
@@ -42,7 +43,7 @@ pub(crate) struct Mutant {
 }
 
 impl Mutant {
-    pub fn applied_to(&self, spec: &Spec) -> Spec {
+    pub fn applied_to(&self, spec: &Spec) -> Result<Definition, Failure> {
         let range = self.span.range();
         spec.edited(&self.file, |text| {
             [&text[..range.start], &self.new, &text[range.end..]].concat()
@@ -86,6 +87,7 @@ fn of_rule(model: &Model, id: RuleId) -> Vec<Mutant> {
         ExprKind::Error { message, at } => {
             Some(message.span.to(at.as_ref().unwrap_or(message).span))
         }
+        ExprKind::Basic(Basic::Fault | Basic::Warning, _) => Some(expr.span),
         _ => None,
     };
     let messages: Vec<Span> = rule.exprs().filter_map(wording).collect();
@@ -125,10 +127,9 @@ fn guards(model: &Model, rule: &Rule) -> Vec<Change> {
         _ => None,
     });
     let follows_if = |span: Span| {
-        model
-            .text(Span { start: 0, end: span.start, ..span })
-            .trim_end_matches([' ', '('])
-            .ends_with("if")
+        let before =
+            model.text(Span { start: 0, end: span.start, ..span }).trim_end_matches([' ', '(']);
+        before.ends_with("if") || before.ends_with("require")
     };
     let tests = clauses.chain(conditionals).filter(|(span, _)| follows_if(*span));
     tests.map(|(span, value)| Change(Kind::Guard, span, value.to_string())).collect()

@@ -26,6 +26,7 @@ pub struct Sample {
     pub within: Vec<String>,
     /// At most this many, drawn at random.
     pub size: Option<usize>,
+    /// The seed of that draw.
     pub seed: u64,
 }
 
@@ -48,19 +49,19 @@ impl Sample {
 /// `passing` has the cases that the definition passes, with their runs.
 pub(crate) fn measure(
     spec: &Spec,
-    model: &Model,
     mut passing: Vec<(&Case, &Run)>,
     sample: &Sample,
     pool: &Pool,
 ) -> Result<Mutation, Failure> {
+    let model = spec.definition().model();
     passing.sort_by_key(|(_, run)| run.work);
     let trials: Vec<_> =
         sample.draw(model).into_iter().map(|m| (witnesses(model, &m, &passing), m)).collect();
-    let attempt = |(): &(), (witnesses, mutant): &(Vec<_>, Mutant)| {
-        let loaded = mutant.applied_to(spec).load();
+    let attempt = |(witnesses, mutant): &(Vec<_>, Mutant)| {
+        let loaded = mutant.applied_to(spec);
         Ok(loaded.map_or(Fate::Refused, |changed| fate(&changed, witnesses, &pool.limits)))
     };
-    let fates = pool.map("mutants", &trials, || Ok(()), attempt)?;
+    let fates = pool.map("mutants", &trials, attempt)?;
     let changes = trials.iter().zip(fates).map(|((_, mutant), fate)| describe(model, mutant, fate));
     Ok(Mutation::new(changes.collect()))
 }
@@ -109,7 +110,8 @@ fn rivals(model: &Model, id: RuleId) -> Option<Vec<RuleId>> {
         }
         Right::Production(production) => production,
     };
-    let (block, (_, control)) = (&model.blocks[production.block], production.anchor?);
+    let block = &model.blocks[production.block];
+    let (_, control) = production.anchor?;
     let is_rival = |other: &Rule| {
         let anchor = other.production().and_then(|other| other.anchor);
         let words = anchor_word(rule).zip(anchor_word(other));
@@ -128,7 +130,8 @@ fn anchor_word(rule: &Rule) -> Option<Word> {
 }
 
 fn fate(changed: &Definition, witnesses: &[(&Case, &Run)], limits: &Limits) -> Fate {
-    let (mut fate, mut limits) = (Fate::Unnoticed, limits.clone());
+    let mut fate = Fate::Unnoticed;
+    let mut limits = limits.clone();
     for (case, original) in witnesses {
         limits.max_steps = Some(original.work * u64::from(SLOWDOWN) + SPARE_WORK);
         limits.max_work = limits.max_steps;

@@ -1,12 +1,14 @@
 //! Work shared among threads.
 
 use coppice_engine::{Cause, Failure, Limits};
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::thread;
+use rayon::prelude::*;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 const STACK_BYTES: usize = 8 << 20;
 
+/// How many programs run at once, and within what bounds.
 pub struct Pool<'a> {
+    /// The number of threads.
     pub jobs: usize,
     /// The bounds on each run. Its interrupt stops the whole pool.
     pub limits: Limits,
@@ -19,52 +21,26 @@ pub(crate) fn is_interrupted(limits: &Limits) -> bool {
 }
 
 impl Pool<'_> {
-    /// The results in the items' order. Each thread has what `prepare` gives it to work with.
-    pub(crate) fn map<T: Sync, W, R: Send>(
+    /// The results in the items' order.
+    pub(crate) fn map<T: Sync, R: Send>(
         &self,
         activity: &str,
         items: &[T],
-        prepare: impl Fn() -> Result<W, Failure> + Sync,
-        work: impl Fn(&W, &T) -> Result<R, Failure> + Sync,
+        work: impl Fn(&T) -> Result<R, Failure> + Sync,
     ) -> Result<Vec<R>, Failure> {
-        let (next, done, failed) =
-            (AtomicUsize::new(0), AtomicUsize::new(0), AtomicBool::new(false));
-        let worker = || {
-            let (tools, mut results) = (prepare()?, Vec::new());
-            while !is_interrupted(&self.limits) && !failed.load(Ordering::Relaxed) {
-                let index = next.fetch_add(1, Ordering::Relaxed);
-                let Some(item) = items.get(index) else { break };
-                let result = work(&tools, item);
-                results
-                    .push((index, result.inspect_err(|_| failed.store(true, Ordering::Relaxed))?));
-                (self.progress)(activity, done.fetch_add(1, Ordering::Relaxed) + 1, items.len());
-            }
-            Ok(results)
+        let done = AtomicUsize::new(0);
+        let watched = |item: &T| {
+            let result = (!is_interrupted(&self.limits)).then(|| work(item));
+            let Some(result) = result.filter(|_| !is_interrupted(&self.limits)) else {
+                let message = format!("interrupted at {done:?} of {} {activity}", items.len());
+                return Err(Failure::at(Cause::Limit, message, None));
+            };
+            (self.progress)(activity, done.fetch_add(1, Ordering::Relaxed) + 1, items.len());
+            result
         };
-        let results = on_threads(self.jobs.min(items.len()), |_| worker())?;
-        if is_interrupted(&self.limits) {
-            let message = format!("interrupted at {done:?} of {} {activity}", items.len());
-            return Err(Failure::at(Cause::Limit, message, None));
-        }
-        let mut results: Vec<_> = results.into_iter().flatten().collect();
-        results.sort_by_key(|(index, _)| *index);
-        Ok(results.into_iter().map(|(_, result)| result).collect())
+        let threads =
+            rayon::ThreadPoolBuilder::new().num_threads(self.jobs.min(items.len()).max(1));
+        let threads = threads.stack_size(STACK_BYTES).build().map_err(std::io::Error::other)?;
+        threads.install(|| items.par_iter().with_max_len(1).map(watched).collect())
     }
-}
-
-pub(crate) fn on_threads<R: Send>(
-    count: usize,
-    work: impl Fn(usize) -> Result<R, Failure> + Sync,
-) -> Result<Vec<R>, Failure> {
-    let work = &work;
-    thread::scope(|scope| {
-        let builder = || thread::Builder::new().stack_size(STACK_BYTES);
-        let spawn = |index| builder().spawn_scoped(scope, move || work(index));
-        let threads = (0..count).map(spawn).collect::<Result<Vec<_>, _>>()?;
-        let join = |thread: thread::ScopedJoinHandle<_>| thread.join();
-        threads
-            .into_iter()
-            .map(|t| join(t).unwrap_or_else(|e| std::panic::resume_unwind(e)))
-            .collect()
-    })
 }

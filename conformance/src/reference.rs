@@ -15,8 +15,12 @@ use std::time::{Duration, Instant};
 const SHORT_STEPS: u64 = 2000;
 const SHORT_WORK: u64 = 16_000;
 
-enum Stepper {
+/// The machine that applies the rules.
+#[derive(Clone, Copy)]
+pub enum Stepper {
+    /// It follows the rules as they are written.
     Plain,
+    /// It is many times faster.
     Compiled,
 }
 
@@ -56,21 +60,26 @@ impl Run {
     }
 }
 
-pub(crate) fn run(definition: &Definition, case: &Case, limits: &Limits) -> Run {
-    run_on(Stepper::Compiled, definition, case, limits)
-}
-
-/// The same as `run`. A short run is over on the plain machine before its rules could be compiled.
+/// A short run is over on the plain machine before its rules could be compiled.
 pub(crate) fn run_short(definition: &Definition, case: &Case, limits: &Limits) -> Run {
     let mut brief = limits.clone();
     let least = |own: Option<u64>, most: u64| Some(own.map_or(most, |own| own.min(most)));
     brief.max_steps = least(limits.max_steps, SHORT_STEPS);
     brief.max_work = least(limits.max_work, SHORT_WORK);
     let tried = run_on(Stepper::Plain, definition, case, &brief);
-    if tried.behaviour.ending == Ending::Limit { run(definition, case, limits) } else { tried }
+    if tried.behaviour.ending == Ending::Limit {
+        run_on(Stepper::Compiled, definition, case, limits)
+    } else {
+        tried
+    }
 }
 
-fn run_on(stepper: Stepper, definition: &Definition, case: &Case, limits: &Limits) -> Run {
+pub(crate) fn run_on(
+    stepper: Stepper,
+    definition: &Definition,
+    case: &Case,
+    limits: &Limits,
+) -> Run {
     let started = Instant::now();
     let typed = if case.prompt { &case.program } else { &case.input };
     let mut unread = typed.as_bytes();
@@ -85,7 +94,8 @@ fn run_on(stepper: Stepper, definition: &Definition, case: &Case, limits: &Limit
         }
     };
     drop(input);
-    (run.behaviour, run.has_read) = (behaviour(&output.bytes, failure), unread.len() < typed.len());
+    run.behaviour = behaviour(&output.bytes, failure);
+    run.has_read = unread.len() < typed.len();
     Run { elapsed: started.elapsed(), ..run }
 }
 
@@ -115,7 +125,8 @@ fn run_program(machine: &mut dyn Machine, case: &Case) -> Result<(), Failure> {
 /// Enters the input line by line, as `coppice repl` does. Gives the errors of all the entries.
 fn converse(machine: &mut dyn Machine) -> Result<(), Failure> {
     session::open_prompt(machine)?;
-    let (mut entry, mut errors) = (String::new(), Vec::new());
+    let mut entry = String::new();
+    let mut errors = Vec::new();
     while machine.state().input.read_line(&mut entry)? > 0 {
         if entry.trim().is_empty() {
             entry.clear();

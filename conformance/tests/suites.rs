@@ -7,15 +7,15 @@ use coppice_engine::{Limits, Reader};
 #[test]
 fn shipped_suites_pass_and_fire_every_rule() {
     let pool = Pool { jobs: 2, limits: Limits::default(), progress: &|_, _, _| () };
-    let runner = Runner { pool: &pool, adapter: None, coverage: true, mutate: None };
+    let runner = Runner { coverage: true, ..Runner::new(&pool) };
     let run = |language: &coppice_spec::Language| {
         let spec = Spec::new(language.folder(), &Reader::default())?;
-        runner.run(&spec, &suite::built_in(language.name())?)
+        runner.run(&spec, &suite::built_in(language.name())?, &[])
     };
     let languages: Result<_, _> = coppice_spec::languages().iter().map(run).collect();
     let report = Report::new("the reference", languages.unwrap_or_else(|e| panic!("{e}")));
     let is_complete = report.languages.iter().all(|l| l.least_figure() == Some(100.0));
-    assert!(report.totals.failed == 0 && is_complete, "{}", report.text(false));
+    assert!(!report.has_failures() && is_complete, "{}", report.text(false));
 }
 
 #[test]

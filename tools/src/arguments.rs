@@ -146,7 +146,8 @@ impl LimitArgs {
     /// The same with Ctrl-C alone, since a prompt outlives what interrupts an entry.
     pub fn prompt_limits(&self) -> Limits {
         let mut limits = Limits::default();
-        (limits.max_steps, limits.timeout) = (self.max_steps, self.timeout);
+        limits.max_steps = self.max_steps;
+        limits.timeout = self.timeout;
         limits.max_memory = self.max_memory.or(limits.max_memory).filter(|&bytes| bytes > 0);
         limits.max_digits = self.max_digits.unwrap_or(limits.max_digits);
         limits.max_nesting = self.max_nesting.map_or(limits.max_nesting, |n| n as usize);

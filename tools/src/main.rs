@@ -1,7 +1,5 @@
 //! The `coppice` command.
 
-#![forbid(unsafe_code)]
-
 mod arguments;
 mod commands;
 mod console;

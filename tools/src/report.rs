@@ -80,7 +80,8 @@ pub fn remark(text: &str) {
 
 fn painted(diagnostic: &Diagnostic) -> String {
     let (label, colour) = label(diagnostic.severity);
-    let (style, bold) = (colour.on_default().bold(), Style::new().bold());
+    let style = colour.on_default().bold();
+    let bold = Style::new().bold();
     let message = &diagnostic.message;
     let mut text = format!("{style}{label}{style:#}: {bold}{message}{bold:#}");
     if let Some(location) = diagnostic.location.as_ref().map(ToString::to_string) {

@@ -1,7 +1,8 @@
 //! What `conform` and `generate` share: the implementation under test.
 
 use crate::arguments::LanguageArgs;
-use coppice_conformance::{Adapter, Pool, suite};
+use coppice_conformance::suite::Suites;
+use coppice_conformance::{Adapter, Pool};
 use coppice_engine::{Failure, Limits, Reader};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -48,12 +49,12 @@ impl ImplementationArgs {
 pub fn spare_inputs(
     output: &Path,
     language: &LanguageArgs,
-    suites: &[PathBuf],
+    (reading, suites): (&Suites, &[PathBuf]),
     adapter: Option<&Adapter>,
 ) -> Result<(), Failure> {
     let mut inputs = language.inputs(None)?;
     for path in suites {
-        suite::files(path)?.into_iter().for_each(|file| inputs.add(file, "part of a suite"));
+        reading.files(path)?.into_iter().for_each(|file| inputs.add(file, "part of a suite"));
     }
     if let Some(adapter) = adapter {
         adapter.path().into_iter().for_each(|path| inputs.add(path, "the adapter"));

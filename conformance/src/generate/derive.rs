@@ -53,7 +53,8 @@ impl<'a> Draft<'a> {
 
 impl<'d> Deriver<'d> {
     pub fn new(model: &'d Model, hints: &'d Hints) -> Deriver<'d> {
-        let (grammar, flat) = (&model.grammar, Flat::new(&model.grammar));
+        let grammar = &model.grammar;
+        let flat = Flat::new(&model.grammar);
         let class = |t: &coppice_notation::model::Terminal| (!t.is_literal).then(|| t.text.clone());
         let mut names: Vec<_> =
             grammar.terminals.iter().map(|t| class(t).unwrap_or_default()).collect();
@@ -66,7 +67,8 @@ impl<'d> Deriver<'d> {
                 regexes[terminal].extend(parse_regex(&rule.regex));
             }
         }
-        let (rules, least) = (vec![Vec::new(); flat.symbols()], Vec::new());
+        let rules = vec![Vec::new(); flat.symbols()];
+        let least = Vec::new();
         let mut deriver = Deriver { model, hints, flat, names, rules, regexes, least };
         for (index, rule) in deriver.flat.rules.iter().enumerate() {
             if deriver.weight(rule) > 0 {
@@ -89,7 +91,8 @@ impl<'d> Deriver<'d> {
         while std::mem::take(&mut changed) {
             for rule in self.rules.iter().flatten().map(|&index| &self.flat.rules[index]) {
                 if self.cost(rule) < self.least[rule.left] {
-                    (self.least[rule.left], changed) = (self.cost(rule), true);
+                    self.least[rule.left] = self.cost(rule);
+                    changed = true;
                 }
             }
         }

@@ -82,7 +82,8 @@ impl Hints {
             };
             known.contains(&name).then_some(()).ok_or_else(fault)
         };
-        let (grammar, rules) = (&model.grammar, model.rules.iter().map(|rule| &*rule.name));
+        let grammar = &model.grammar;
+        let rules = model.rules.iter().map(|rule| &*rule.name);
         let rules: Vec<_> = rules.collect();
         self.decisions.keys().try_for_each(|name| among(name.get_ref(), name, "rule", &rules))?;
         let rules: Vec<_> = grammar.rules.iter().map(|rule| &*rule.name).collect();

@@ -3,11 +3,9 @@
 use super::program::{Bench, Program};
 use crate::adapter::Adapter;
 use crate::behaviour::{Behaviour, Ending};
-use crate::coverage::{self, Tally};
+use crate::coverage::{self, RuleName, Tally};
 use crate::pool::{Pool, is_interrupted};
-use crate::report::RuleName;
 use crate::report::text::details;
-use crate::runner::{RULES_SHOWN, extension};
 use crate::stored;
 use crate::suite::Case;
 use coppice_engine::{Failure, Limits};
@@ -77,7 +75,9 @@ impl<'h> Hunt<'h> {
         disagreeing.sort_by_key(|(program, ..)| program.case.program.len());
         for (program, reason, got) in disagreeing {
             let holds = |known: &&mut Finding| {
-                known.reason == reason && known.fired.iter().all(|&r| program.run.fires(r))
+                known.reason == reason
+                    && known.got.gist() == got.gist()
+                    && known.fired.iter().all(|&r| program.run.fires(r))
             };
             if let Some(known) = self.findings.iter_mut().find(holds) {
                 known.programs += 1;
@@ -95,8 +95,8 @@ impl<'h> Hunt<'h> {
     ) -> Result<Vec<Option<(Behaviour, Duration)>>, Failure> {
         let adapter = self.adapter;
         let limits = &self.pool.limits;
-        let extension = extension(self.bench.definition.model());
-        let run = |(): &(), case: &&Case| {
+        let extension = self.bench.extension;
+        let run = |case: &&Case| {
             if is_interrupted(limits) {
                 return Ok(None);
             }
@@ -108,48 +108,18 @@ impl<'h> Hunt<'h> {
         let cases: Vec<_> = programs.iter().map(|program| &program.case).collect();
         let quiet =
             Pool { jobs: self.pool.jobs, limits: Limits::default(), progress: &|_, _, _| () };
-        quiet.map("programs", &cases, || Ok(()), run)
+        quiet.map("programs", &cases, run)
     }
 
-    fn shrunk(
-        &self,
-        start: &Program,
-        reason: String,
-        mut got: Behaviour,
-    ) -> Result<Finding, Failure> {
-        let (model, mut limits) = (self.bench.definition.model(), self.pool.limits.clone());
-        limits.timeout =
-            limits.timeout.or(Some(self.slowest * HANG_FACTOR + Duration::from_secs(1)));
-        let deadline = Instant::now() + LEAST_SHRINKING.max(self.slowest * SHRINKING_RUNS);
-        let smallest = self.bench.shrink(start, deadline, |smaller| {
-            // A program that has gained an error would show some other disagreement.
-            let is_alike = smaller.is_valid() || smaller.case.error == start.case.error;
-            let is_mute = smaller.case.output.is_empty()
-                && smaller.is_valid()
-                && got.ending == Ending::Finished
-                && !start.case.output.is_empty();
-            if is_mute
-                || !smaller.has_answer()
-                || !is_alike
-                || self.adapter.excuse(&smaller.case).is_some()
-            {
-                return Ok(false);
-            }
-            let now = self.adapter.run(&smaller.case, extension(model), &limits)?;
-            let is_same = !is_interrupted(&limits)
-                && self.adapter.objection(&smaller.case, &now).as_ref() == Some(&reason)
-                && (now.ending == got.ending || now.ending == Ending::Finished);
-            if is_same {
-                got = now;
-            }
-            Ok(is_same)
-        })?;
-        let mut suspects =
-            self.agreeing.most_particular(model, &smallest.run, &Tally::of(model, []));
-        suspects.truncate(RULES_SHOWN);
+    fn shrunk(&self, start: &Program, reason: String, got: Behaviour) -> Result<Finding, Failure> {
+        let model = self.bench.definition.model();
+        let disagreement = Disagreement { reason: &reason, got, slowest: self.slowest };
+        let (smallest, got) =
+            disagreement.shrink(self.bench, self.adapter, start, &self.pool.limits)?;
+        let suspects = self.agreeing.rarest(model, &smallest.run);
         let depends_on = suspects.iter().map(|&rule| coverage::name(model, rule)).collect();
-        let (case, fired) = (smallest.case, smallest.run.fired);
-        Ok(Finding { case, reason, got, depends_on, programs: 1, fired, suspects })
+        let fired = smallest.run.fired;
+        Ok(Finding { case: smallest.case, reason, got, depends_on, programs: 1, fired, suspects })
     }
 
     /// Two disagreements are alike if they are of one kind, and each fires the other's rarest rule.
@@ -157,7 +127,10 @@ impl<'h> Hunt<'h> {
         let fires_suspect =
             |a: &Finding, b: &Finding| b.suspects.first().is_none_or(|r| a.fired.contains(r));
         let is_alike = |old: &&mut Finding| {
-            old.reason == new.reason && fires_suspect(old, &new) && fires_suspect(&new, old)
+            old.reason == new.reason
+                && old.got.gist() == new.got.gist()
+                && fires_suspect(old, &new)
+                && fires_suspect(&new, old)
         };
         let Some(old) = self.findings.iter_mut().find(is_alike) else {
             return self.findings.push(new);
@@ -166,6 +139,56 @@ impl<'h> Hunt<'h> {
             std::mem::swap(old, &mut new);
         }
         old.programs += new.programs;
+    }
+}
+
+/// How the implementation departs from the reference on some program.
+pub(super) struct Disagreement<'d> {
+    pub reason: &'d str,
+    pub got: Behaviour,
+    /// The longest that the implementation has taken to answer.
+    pub slowest: Duration,
+}
+
+impl Disagreement<'_> {
+    /// The smallest program that is found to show it, and what the implementation does with that.
+    pub fn shrink(
+        mut self,
+        bench: &Bench,
+        adapter: &Adapter,
+        start: &Program,
+        limits: &Limits,
+    ) -> Result<(Program, Behaviour), Failure> {
+        let mut limits = limits.clone();
+        limits.timeout.get_or_insert(self.slowest * HANG_FACTOR + Duration::from_secs(1));
+        let deadline = Instant::now() + LEAST_SHRINKING.max(self.slowest * SHRINKING_RUNS);
+        let smallest = bench.shrink(start, deadline, |smaller| {
+            if !self.could_show(start, smaller) || !bench.is_supported(adapter, smaller) {
+                return Ok(false);
+            }
+            let now = adapter.run(&smaller.case, bench.extension, &limits)?;
+            // With another message it would be another fault, and this one would be lost.
+            let is_alike = now.ending == self.got.ending && now.gist() == self.got.gist();
+            let is_same = adapter.objection(&smaller.case, &now).as_deref() == Some(self.reason)
+                && (is_alike || now.ending == Ending::Finished)
+                && !is_interrupted(&limits);
+            if is_same {
+                self.got = now;
+            }
+            Ok(is_same)
+        })?;
+        Ok((smallest, self.got))
+    }
+
+    /// A program that has gained an error, or lost all its output, would show something else.
+    fn could_show(&self, start: &Program, smaller: &Program) -> bool {
+        let is_mute = smaller.case.output.is_empty()
+            && smaller.is_valid()
+            && self.got.ending == Ending::Finished
+            && !start.case.output.is_empty();
+        !is_mute
+            && smaller.has_answer()
+            && (smaller.is_valid() || smaller.case.error == start.case.error)
     }
 }
 
@@ -186,8 +209,9 @@ impl Finding {
         format!("{}. The implementation gave:\n{got}", self.heading())
     }
 
+    /// As the report shows it.
     pub fn text(&self) -> String {
-        let details = details(&self.case, &self.got, &self.depends_on);
+        let details = details(&self.case, None, &self.got, &self.depends_on);
         format!("DIFFERS {}: {}\n{details}\n", self.case.name, self.heading())
     }
 }

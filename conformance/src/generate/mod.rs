@@ -17,13 +17,13 @@ use crate::compare::Compare;
 use crate::coverage::{Tally, own_rules};
 use crate::pool::{Pool, is_interrupted};
 use crate::reference::Run;
+use crate::report::Shrunk;
 use crate::spec::Spec;
 use crate::stored::{self, VERSION};
 use crate::suite::{self, Case};
-use coppice_engine::{Cause, Failure};
-use derive::Deriver;
+use coppice_engine::{Cause, Failure, Limits};
 use hints::Hints;
-use hunt::{Finding, Hunt};
+use hunt::{Disagreement, Finding, Hunt};
 use program::{Bench, Program};
 use search::Search;
 use serde::Serialize;
@@ -34,7 +34,9 @@ use std::time::{Duration, Instant};
 const BATCH: usize = 16;
 const STUCK_SHRINKING: Duration = Duration::from_secs(10);
 
+/// What to generate.
 pub struct Plan<'p> {
+    /// The same seed gives the same programs.
     pub seed: u64,
     /// How many programs to write.
     pub count: usize,
@@ -42,27 +44,33 @@ pub struct Plan<'p> {
     pub time: Option<Duration>,
     /// Programs to vary, besides those that are derived afresh.
     pub start: Vec<Case>,
+    /// The implementation to compare with, if any.
     pub adapter: Option<&'p Adapter>,
     /// Stop once there are this many groups of disagreements.
     pub most_findings: usize,
 }
 
+/// What was generated and found. As serialised, this is the JSON report.
 #[derive(Default, Serialize)]
 pub struct Generated {
     version: u32,
     language: String,
     seed: u64,
+    /// How many programs were written, or compared.
     pub programs: usize,
     /// How many of them end in an error.
     pub errors: usize,
-    /// How many of the definition's own rules they fire, and of how many.
+    /// How many of the definition's own rules they fire.
     pub fired: usize,
+    /// How many such rules there are.
     pub rules: usize,
     /// Starting cases that rest on decisions which the implementation does not share.
     pub set_aside: usize,
+    /// Whether Ctrl-C ended the work.
     pub interrupted: bool,
     /// The programs, unless they were for another implementation.
     cases: Vec<Case>,
+    /// The groups of disagreements.
     pub findings: Vec<Finding>,
     /// A small program that gets the reference stuck, if any did, and the message.
     pub stuck: Option<(String, String)>,
@@ -95,9 +103,9 @@ pub fn generate(spec: &Spec, plan: &Plan, pool: &Pool) -> Result<Generated, Fail
 }
 
 fn generate_until_interrupted(spec: &Spec, plan: &Plan, pool: &Pool) -> Result<Generated, Failure> {
-    let definition = spec.load()?;
+    let definition = spec.definition();
     let hints = Hints::of(spec, definition.model())?;
-    let bench = Bench::new(&definition, Deriver::new(definition.model(), &hints), &pool.limits);
+    let bench = Bench::new(spec, &hints, &pool.limits);
     let start = Start::new(&bench, plan, pool)?;
     let mut search = Search::new(&bench, plan.adapter, &start, plan.seed);
     let mut hunt = plan.adapter.map(|adapter| Hunt::new(&bench, adapter, pool));
@@ -130,6 +138,27 @@ fn generate_until_interrupted(spec: &Spec, plan: &Plan, pool: &Pool) -> Result<G
     generated.why_none = search.why_none();
     generated.name_cases();
     Ok(generated)
+}
+
+/// A smaller program on which the implementation fails as it does on a case, if one is found.
+pub(crate) fn shrunk(
+    spec: &Spec,
+    adapter: &Adapter,
+    case: &Case,
+    limits: &Limits,
+) -> Result<Option<Shrunk>, Failure> {
+    let hints = Hints::of(spec, spec.definition().model())?;
+    let bench = Bench::new(spec, &hints, limits);
+    let start = bench.run(&case.program, &case.input);
+    let started = Instant::now();
+    let got = adapter.run(&start.case, spec.extension(), limits)?;
+    let Some(reason) = adapter.objection(&start.case, &got).filter(|_| start.has_answer()) else {
+        return Ok(None);
+    };
+    let slowest = if got.is_answer() { started.elapsed() } else { Duration::ZERO };
+    let (smallest, got) =
+        Disagreement { reason: &reason, got, slowest }.shrink(&bench, adapter, &start, limits)?;
+    Ok(Some(Shrunk { case: smallest.case, got }))
 }
 
 fn stuck_message(run: &Run) -> Option<String> {

@@ -1,8 +1,11 @@
 //! A program, with its phrases and what the reference makes of it.
 
 use super::derive::Deriver;
+use super::hints::Hints;
+use crate::adapter::Adapter;
 use crate::behaviour::Ending;
 use crate::reference::{self, Run};
+use crate::spec::Spec;
 use crate::suite::Case;
 use coppice_engine::{Definition, Limits};
 use coppice_grammar::flat::Sym;
@@ -33,25 +36,32 @@ pub(super) struct Program {
 /// Runs and parses the programs of one definition.
 pub(super) struct Bench<'b> {
     pub definition: &'b Definition,
+    pub extension: &'b str,
     pub deriver: Deriver<'b>,
     pub limits: Limits,
 }
 
 impl<'b> Bench<'b> {
-    pub fn new(definition: &'b Definition, deriver: Deriver<'b>, given: &Limits) -> Bench<'b> {
+    pub fn new(spec: &'b Spec, hints: &'b Hints, given: &Limits) -> Bench<'b> {
         let mut limits = given.clone();
         limits.max_steps = limits.max_steps.or(Some(MOST_STEPS));
         limits.max_work = Some(MOST_WORK.max(limits.max_steps.unwrap_or(0).saturating_mul(10)));
-        (limits.max_digits, limits.timeout) = (limits.max_digits.min(MOST_DIGITS), Some(LONGEST));
-        Bench { definition, deriver, limits }
+        limits.max_digits = limits.max_digits.min(MOST_DIGITS);
+        limits.timeout = Some(LONGEST);
+        let definition = spec.definition();
+        let deriver = Deriver::new(definition.model(), hints);
+        Bench { definition, extension: spec.extension(), deriver, limits }
+    }
+
+    /// Whether the implementation has all that the program needs.
+    pub fn is_supported(&self, adapter: &Adapter, program: &Program) -> bool {
+        adapter.excuse(&program.case, &program.run, self.definition.model()).is_none()
     }
 
     pub fn run(&self, text: &str, input: &str) -> Program {
         let hints = self.deriver.hints;
-        let (program, input) = (
-            format!("{}\n", text.trim_end()),
-            if input.is_empty() { &hints.input } else { input }.to_string(),
-        );
+        let program = format!("{}\n", text.trim_end());
+        let input = if input.is_empty() { &hints.input } else { input }.to_string();
         let mut case = Case { program, input, compare: Some(hints.compare), ..Case::default() };
         let run = reference::run_short(self.definition, &case, &self.limits);
         let name = hints.error_name.as_ref().and_then(|name| name.0.find(&run.headline));
@@ -67,7 +77,8 @@ impl<'b> Bench<'b> {
     /// Those of its outline, and of each part that the hints say is read again.
     pub fn phrases<'p>(&self, program: &'p Program) -> &'p [Phrase] {
         program.phrases.get_or_init(|| {
-            let (mut input, mut output) = (std::io::empty(), std::io::sink());
+            let mut input = std::io::empty();
+            let mut output = std::io::sink();
             let mut state = State::new(self.definition, &self.limits, &mut input, &mut output);
             self.outline(&mut Plain::new(&mut state), &program.case.program)
         })

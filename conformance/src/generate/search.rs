@@ -177,7 +177,8 @@ impl<'s> Search<'s> {
     }
 
     fn candidate(&mut self, aim: &Aim) -> Option<Program> {
-        let (bench, rng) = (self.bench, &mut self.rng);
+        let bench = self.bench;
+        let rng = &mut self.rng;
         let Aim::Keep(parent, _) = aim else {
             let start = bench.deriver.flat.nonterminal(bench.definition.model().grammar.start);
             let spare = rng.usize(..=SPARE);
@@ -205,7 +206,7 @@ impl<'s> Search<'s> {
             keep_shorter(&mut self.silent, program.clone());
         }
         let is_fair = |adapter: &Adapter| {
-            adapter.excuse(&program.case).is_none() && self.start.decision(&program).is_none()
+            self.bench.is_supported(adapter, &program) && self.start.decision(&program).is_none()
         };
         (program.has_answer() && self.adapter.is_none_or(is_fair)).then_some(program)
     }

@@ -25,7 +25,8 @@ impl Bench<'_> {
         mut shows: impl FnMut(&Program) -> Result<bool, Failure>,
     ) -> Result<Program, Failure> {
         let mut best = start.clone();
-        let (mut tried, mut failed) = (HashSet::new(), HashSet::new());
+        let mut tried = HashSet::new();
+        let mut failed = HashSet::new();
         let has_time = || Instant::now() < deadline && !is_interrupted(&self.limits);
         'smaller: loop {
             let text = &best.case.program;

@@ -4,7 +4,6 @@ use super::Plan;
 use super::program::{Bench, Program};
 use crate::adapter::Adapter;
 use crate::pool::{Pool, is_interrupted};
-use crate::runner::extension;
 use crate::suite::Case;
 use coppice_engine::Failure;
 use coppice_notation::model::RuleId;
@@ -20,22 +19,26 @@ pub(super) struct Start {
 
 impl Start {
     pub fn new(bench: &Bench, plan: &Plan, pool: &Pool) -> Result<Start, Failure> {
-        let is_supported =
-            |case: &&Case| !case.prompt && plan.adapter.is_none_or(|a| a.excuse(case).is_none());
-        let cases: Vec<_> = plan.start.iter().filter(is_supported).collect();
-        let extension = extension(bench.definition.model());
-        let is_firm = |(): &(), case: &&Case| match plan.adapter {
+        let scripts = plan.start.iter().filter(|case| !case.prompt);
+        let in_time = scripts.take_while(|_| !is_interrupted(&bench.limits));
+        let runs = in_time.map(|case| (case, Rc::new(bench.run(&case.program, &case.input))));
+        let supported =
+            runs.filter(|(_, run)| plan.adapter.is_none_or(|a| bench.is_supported(a, run)));
+        let (cases, programs): (Vec<_>, Vec<_>) = supported.unzip();
+        let extension = bench.extension;
+        let is_firm = |case: &&Case| match plan.adapter {
             Some(adapter) => holds_for(adapter, case, extension, pool),
             None => Ok(case.decision.is_none()),
         };
-        let firm = pool.map("starting cases", &cases, || Ok(()), is_firm)?;
-        let in_time = cases.iter().take_while(|_| !is_interrupted(&bench.limits));
-        let programs: Vec<_> = in_time.map(|c| Rc::new(bench.run(&c.program, &c.input))).collect();
+        let firm = pool.map("starting cases", &cases, is_firm)?;
         let all = || cases.iter().zip(&programs).zip(&firm).map(|((c, p), firm)| (c, p, *firm));
         let mut open = BTreeMap::new();
         for (case, program, _) in all().filter(|(.., firm)| !firm) {
             let rules = program.run.fired.iter();
-            open.extend(rules.map(|&rule| (rule, case.decision.clone().unwrap_or_default())));
+            open.extend(
+                rules
+                    .map(|&rule| (rule, case.decision.clone().unwrap_or("a known failure".into()))),
+            );
         }
         for rule in all().filter(|(.., firm)| *firm).flat_map(|(_, program, _)| &program.run.fired)
         {

@@ -19,11 +19,13 @@ impl Bench<'_> {
         rng: &mut Rng,
         used: &[usize],
     ) -> Option<String> {
-        let (phrases, deriver) = (self.phrases(program), &self.deriver);
+        let phrases = self.phrases(program);
+        let deriver = &self.deriver;
         let tokens = phrases.iter().filter(|phrase| deriver.is_class(phrase.symbol));
         let context: Vec<_> = tokens.map(|token| (token.symbol, program.text(token))).collect();
         let phrase = self.any_phrase(phrases, rng)?;
-        let (spare, change) = (rng.usize(..=SPARE), rng.u8(..10));
+        let spare = rng.usize(..=SPARE);
+        let change = rng.u8(..10);
         let mut draft = Draft::new(rng, used, &context);
         match change {
             0..4 => deriver.derive(phrase.symbol, spare, &mut draft)?,

@@ -1,85 +1,171 @@
-//! The report as one page of HTML, which needs no other file.
+//! The report as one page of HTML, which needs no other file and no script.
 
 use super::text::{expected, observed};
-use super::{CaseReport, LanguageReport, Report, Totals, Verdict, escaped};
+use super::{CaseReport, Group, LanguageReport, Report, Totals, Verdict, clean};
+use crate::behaviour::Behaviour;
+use crate::coverage::RuleName;
+use crate::suite::Case;
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+use std::collections::BTreeMap;
 use std::fmt::Display;
 
-const STYLE: &str = include_str!("style.css");
-const SECTIONS: [(Verdict, &str); 5] = [
-    (Verdict::Failed, "Failures"),
-    (Verdict::Fixed, "Known failures that pass now"),
-    (Verdict::Known, "Known failures"),
-    (Verdict::Excused, "Differences from decisions of this project"),
-    (Verdict::Skipped, "Skipped"),
+/// Each verdict that is listed, with its class and its heading.
+const SECTIONS: [(Verdict, &str, &str); 5] = [
+    (Verdict::Failed, "failed", "Failures"),
+    (Verdict::Fixed, "fixed", "Known failures that pass now"),
+    (Verdict::Known, "known", "Known failures"),
+    (Verdict::Excused, "excused", "Differences from decisions of this project"),
+    (Verdict::Skipped, "skipped", "Skipped"),
 ];
 
 impl Report {
+    /// The report as a page.
     pub fn html(&self) -> String {
-        let (name, totals) = (escaped(&self.implementation), self.totals);
-        let body: String = self.languages.iter().map(language).collect();
-        format!(
-            "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
-             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-             <title>Conformance of {name}</title>\n<style>\n{STYLE}</style>\n\
-             <h1>Conformance of {name}</h1>\n<p>{totals}</p>\n{body}</html>\n"
-        )
+        let title = format!("Conformance of {}", clean(&self.implementation));
+        let page = html! {
+            (DOCTYPE)
+            html lang="en" {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                title { (title) }
+                style { (PreEscaped(include_str!("style.css"))) }
+                h1 { (title) }
+                p { (self.totals) }
+                @for each in &self.languages { (language(each)) }
+            }
+        };
+        page.into_string() + "\n"
     }
 }
 
-fn language(report: &LanguageReport) -> String {
-    let mut html = format!("<h2>{}</h2>\n{}", escaped(&report.language), table(report));
-    html.extend(report.coverage.iter().map(|c| measure("Coverage", c, &c.unfired)));
-    html.extend(report.mutation.iter().map(|m| measure("Mutation", m, &m.missed())));
-    for (verdict, heading) in SECTIONS {
-        let cases: String =
-            report.cases.iter().filter(|c| c.verdict == verdict).map(case).collect();
-        if !cases.is_empty() {
-            html += &format!("<h3>{heading}</h3>\n{cases}");
+fn language(report: &LanguageReport) -> Markup {
+    let page = Page(&report.language);
+    let listed = |verdict| report.cases.iter().filter(move |case| case.verdict == verdict);
+    let sections: Vec<_> =
+        SECTIONS.iter().filter(|section| listed(section.0).count() > 0).collect();
+    html! {
+        article {
+            h2 { (report.language) }
+            @if let Some(alarm) = report.alarm() { p.failed { (alarm) } }
+            p { (report.kinds) }
+            @if !report.groups.is_empty() {
+                h3 { "Likely causes" }
+                ol { @for group in &report.groups { (page.group(group)) } }
+            }
+            (table(report))
+            @if let Some(coverage) = &report.coverage { (measure("Coverage", coverage, &coverage.unfired)) }
+            @if let Some(mutation) = &report.mutation { (measure("Mutation", mutation, &mutation.missed())) }
+            @if sections.len() > 1 {
+                p.filters { "Show " @for (_, class, _) in &sections { label { input.(class) type="checkbox" checked; (class) } } }
+            }
+            @for (verdict, class, heading) in sections {
+                section data-verdict=(class) { h3 { (heading) } @for case in listed(*verdict) { (page.case(case)) } }
+            }
+            (page.rules(report))
         }
     }
-    html
 }
 
-fn table(report: &LanguageReport) -> String {
+fn table(report: &LanguageReport) -> Markup {
     let row = |name: &str, totals: &Totals| {
-        let cell = |(label, count)| match count {
-            0 => "<td class=\"none\">0</td>".to_string(),
-            _ => format!("<td class=\"{label}\">{count}</td>"),
-        };
-        let cells: String = report.totals.shown(totals).into_iter().map(cell).collect();
-        format!("<tr><th scope=\"row\">{}</th>{cells}</tr>\n", escaped(name))
+        html! {
+            tr {
+                th scope="row" { (name) }
+                @for (label, count) in report.totals.shown(totals) { td.(if count == 0 { "none" } else { label }) { (count) } }
+            }
+        }
     };
-    let labels = report.totals.shown(&report.totals).into_iter();
-    let head: String = labels.map(|(label, _)| format!("<th>{label}</th>")).collect();
-    let rows: String = report.chapters.iter().map(|c| row(&c.name, &c.totals)).collect();
-    let foot = row("all", &report.totals);
-    format!(
-        "<table>\n<thead><tr><th>chapter</th>{head}</tr></thead>\n\
-         <tbody>\n{rows}</tbody>\n<tfoot>{foot}</tfoot>\n</table>\n"
-    )
+    html! {
+        table {
+            thead { tr { th { "chapter" } @for (label, _) in report.totals.shown(&report.totals) { th { (label) } } } }
+            tbody { @for chapter in &report.chapters { (row(&chapter.name, &chapter.totals)) } }
+            tfoot { (row("all", &report.totals)) }
+        }
+    }
 }
 
-fn measure(heading: &str, summary: &impl Display, missed: &[impl Display]) -> String {
-    let item = |entry| format!("<li><code>{}</code></li>\n", escaped(&format!("{entry}")));
-    let items: String = missed.iter().map(item).collect();
-    format!("<h3>{heading}</h3>\n<p>Here {summary}.</p>\n<ul>\n{items}</ul>\n")
+fn measure(heading: &str, summary: &impl Display, missed: &[impl Display]) -> Markup {
+    html! {
+        h3 { (heading) }
+        p { "Here " (summary) "." }
+        ul { @for entry in missed { li { code { (clean(&entry.to_string())) } } } }
+    }
 }
 
-fn case(report: &CaseReport) -> String {
-    let pane = |title: &str, text: &str| match text.trim_end() {
-        "" => String::new(),
-        text => format!("<div><h4>{title}</h4><pre>\n{}</pre></div>", escaped(text)),
+/// The part of the page for the language of this name.
+struct Page<'p>(&'p str);
+
+impl Page<'_> {
+    fn id(&self, name: &str) -> String {
+        format!("{}:{}", self.0, clean(name)).replace(|c: char| c.is_whitespace() || c == '%', "_")
+    }
+
+    fn link(&self, name: &str) -> Markup {
+        html! { a href={ "#" (self.id(name)) } { code { (clean(name)) } } }
+    }
+
+    fn group(&self, group: &Group) -> Markup {
+        html! {
+            li {
+                b { (group.heading()) }
+                @if let Some(rule) = &group.rule { ", likely from " (self.link(&rule.name)) " " (rule.section) }
+                p.members { @for id in &group.cases { (self.link(id)) " " } }
+                @if let Some(shrunk) = &group.shrunk { (pane("Shrunk", &shrunk.case.program)) (outputs(&shrunk.case, &shrunk.got)) }
+            }
+        }
+    }
+
+    fn case(&self, report: &CaseReport) -> Markup {
+        html! {
+            details #(self.id(&report.id)) open[report.verdict == Verdict::Failed] {
+                summary { code { (clean(&report.id)) } " " (clean(report.reason())) }
+                (pane("Program", &report.case.program))
+                @if let Some(text) = &report.as_given { (pane("As the implementation got it", text)) }
+                (pane("Input", &report.case.input))
+                @if let Some(got) = &report.got {
+                    (outputs(&report.case, got))
+                    p { "Rarest rules: " @for rule in &report.depends_on { (self.link(&rule.name)) " " } }
+                }
+            }
+        }
+    }
+
+    /// Each rule that is linked to, with its prose.
+    fn rules(&self, report: &LanguageReport) -> Markup {
+        let listed = report
+            .cases
+            .iter()
+            .filter(|case| case.verdict != Verdict::Passed && case.got.is_some());
+        let rules = listed
+            .flat_map(|case| &case.depends_on)
+            .chain(report.groups.iter().flat_map(|g| &g.rule));
+        let rules: BTreeMap<&str, &RuleName> = rules.map(|rule| (&*rule.name, rule)).collect();
+        html! {
+            @if !rules.is_empty() { h3 { "Rules" } }
+            @for rule in rules.values() {
+                div.rule #(self.id(&rule.name)) {
+                    h4 { (rule) " " (rule.section) }
+                    @if !rule.prose.is_empty() { p { (rule.prose) } }
+                    pre { (rule.text) }
+                }
+            }
+        }
+    }
+}
+
+fn pane(title: &str, text: &str) -> Markup {
+    html! { @if !text.trim().is_empty() { div { h4 { (title) } pre { "\n" (clean(text.trim_end())) } } } }
+}
+
+/// Side by side, each with a mark on the first word at which they part.
+fn outputs(case: &Case, got: &Behaviour) -> Markup {
+    let texts = [expected(case), observed(got)].map(|text| clean(&text));
+    let pairs = texts[0].split_whitespace().zip(texts[1].split_whitespace());
+    let common = pairs.take_while(|(a, b)| case.compare.unwrap_or_default().agree(a, b)).count();
+    let marked = |text: &str| {
+        let word = text.split_whitespace().nth(common).unwrap_or(&text[text.len()..]);
+        let start = word.as_ptr() as usize - text.as_ptr() as usize;
+        html! { pre { "\n" (text[..start]) mark { (word) } (text[start + word.len()..]) } }
     };
-    let got = report.got.as_ref().map(observed).unwrap_or_default();
-    let (program, input) =
-        (pane("Program", &report.case.program), pane("Input", &report.case.input));
-    let (expected, got) = (pane("Expected", &expected(&report.case)), pane("Got", &got));
-    let rules: Vec<_> = report.depends_on.iter().map(ToString::to_string).collect();
-    let rules = pane("Rules that it depends on most", &rules.join("\n"));
-    let open = if report.verdict == Verdict::Failed { " open" } else { "" };
-    let (id, reason) = (escaped(&report.id), escaped(report.reason()));
-    format!(
-        "<details{open}><summary><code>{id}</code> {reason}</summary>\n\
-         {program}{input}<div class=\"pair\">{expected}{got}</div>{rules}</details>\n"
-    )
+    html! { div.pair { div { h4 { "Expected" } (marked(&texts[0])) } div { h4 { "Got" } (marked(&texts[1])) } } }
 }

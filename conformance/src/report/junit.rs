@@ -1,43 +1,75 @@
-//! The report as JUnit XML, with one test suite for each chapter of a definition.
+//! The report as JUnit XML, with one test suite for each suite file. It keeps to `junit-10.xsd`.
 
-use super::{CaseReport, ChapterReport, LanguageReport, Report, Totals, Verdict, escaped};
+use super::{CaseReport, Report, Verdict, clean};
+use maud::{Markup, PreEscaped, html};
 
 impl Report {
+    /// The report as JUnit XML.
     pub fn junit(&self) -> String {
-        let (name, counts) = (escaped(&self.implementation), counts(&self.totals));
-        let mut xml = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n".to_string();
-        xml += &format!("<testsuites name=\"{name}\" {counts}>\n");
-        for language in &self.languages {
-            xml.extend(language.chapters.iter().map(|chapter| suite(language, chapter)));
-        }
-        xml + "</testsuites>\n"
+        let all: Vec<_> = self.languages.iter().flat_map(|language| &language.cases).collect();
+        let xml = html! {
+            (PreEscaped("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"))
+            testsuites name=(clean(&self.implementation)) tests=(all.len())
+                failures=(count(&all, Element::Failure)) errors=(count(&all, Element::Error)) {
+                @for language in &self.languages {
+                    @for cases in language.cases.chunk_by(|a, b| a.case.suite == b.case.suite) {
+                        "\n  " (suite(&format!("{}.{}", language.language, cases[0].case.suite), cases))
+                    }
+                }
+                "\n"
+            }
+        };
+        xml.into_string() + "\n"
     }
 }
 
-fn counts(totals: &Totals) -> String {
-    let all: usize = totals.labelled().iter().map(|(_, count)| count).sum();
-    let (failed, skipped) = (totals.failed, totals.known + totals.excused + totals.skipped);
-    format!("tests=\"{all}\" failures=\"{failed}\" errors=\"0\" skipped=\"{skipped}\"")
+/// What a test case holds.
+#[derive(Clone, Copy, PartialEq)]
+enum Element {
+    Nothing,
+    /// It gave a wrong answer.
+    Failure,
+    /// It gave none: a crash or a hang, say.
+    Error,
+    Skipped,
 }
 
-fn suite(language: &LanguageReport, chapter: &ChapterReport) -> String {
-    let name = escaped(&format!("{}.{}", language.language, chapter.name));
-    let cases = language.cases.iter().filter(|case| case.chapter == chapter.name);
-    let cases: String = cases.map(|case| test(&name, case)).collect();
-    format!("  <testsuite name=\"{name}\" {}>\n{cases}  </testsuite>\n", counts(&chapter.totals))
+fn element(case: &CaseReport) -> Element {
+    match case.verdict {
+        Verdict::Passed | Verdict::Fixed => Element::Nothing,
+        Verdict::Failed if case.got.as_ref().is_some_and(|got| got.is_answer()) => Element::Failure,
+        Verdict::Failed => Element::Error,
+        Verdict::Known | Verdict::Excused | Verdict::Skipped => Element::Skipped,
+    }
 }
 
-fn test(class: &str, case: &CaseReport) -> String {
-    let (name, reason, time) = (escaped(&case.id), escaped(case.reason()), case.seconds);
-    let body = match case.verdict {
-        Verdict::Passed => String::new(),
-        Verdict::Failed => {
-            format!("<failure message=\"{reason}\">{}</failure>", escaped(&case.details()))
+fn count(cases: &[&CaseReport], wanted: Element) -> usize {
+    cases.iter().filter(|case| element(case) == wanted).count()
+}
+
+fn suite(name: &str, cases: &[CaseReport]) -> Markup {
+    let cases: Vec<_> = cases.iter().collect();
+    html! {
+        testsuite name=(clean(name)) tests=(cases.len()) failures=(count(&cases, Element::Failure))
+            errors=(count(&cases, Element::Error)) skipped=(count(&cases, Element::Skipped)) {
+            @for case in &cases { "\n    " (test(name, case)) }
+            "\n  "
         }
-        Verdict::Fixed => "<system-out>passes now; take it out of [known]</system-out>".to_string(),
-        _ => format!("<skipped message=\"{reason}\"/>"),
-    };
-    format!(
-        "    <testcase classname=\"{class}\" name=\"{name}\" time=\"{time:.3}\">{body}</testcase>\n"
-    )
+    }
+}
+
+fn test(class: &str, case: &CaseReport) -> Markup {
+    let reason = clean(case.reason());
+    html! {
+        testcase classname=(clean(class)) name=(clean(&case.id)) time=(format!("{:.3}", case.seconds)) {
+            @match element(case) {
+                Element::Failure => failure message=(reason) { (clean(&case.details())) },
+                Element::Error => error message=(reason) { (clean(&case.details())) },
+                Element::Skipped => skipped message=(reason) {},
+                Element::Nothing => @if case.verdict == Verdict::Fixed {
+                    system-out { "passes now; take it out of [known]" }
+                },
+            }
+        }
+    }
 }

@@ -2,31 +2,68 @@
 
 mod html;
 mod junit;
+mod measures;
 pub(crate) mod text;
 
+pub(crate) use measures::{Change, Fate, Mutation};
+
 use crate::behaviour::Behaviour;
-use crate::mutant::Kind;
+use crate::coverage::{Coverage, RuleName};
+use crate::known::{self, Update};
 use crate::stored::VERSION;
 use crate::suite::Case;
+use coppice_engine::Failure;
 use serde::Serialize;
 use std::fmt;
 
+/// The results for every language.
 #[derive(Serialize)]
 pub struct Report {
     version: u32,
     implementation: String,
-    pub totals: Totals,
+    totals: Totals,
+    /// One for each definition.
     pub languages: Vec<LanguageReport>,
 }
 
+/// The results for one definition.
 #[derive(Serialize)]
 pub struct LanguageReport {
+    /// The definition's name.
     pub language: String,
     totals: Totals,
+    kinds: Kinds,
     chapters: Vec<ChapterReport>,
     cases: Vec<CaseReport>,
-    coverage: Option<Coverage>,
-    mutation: Option<Mutation>,
+    pub(crate) groups: Vec<Group>,
+    pub(crate) coverage: Option<Coverage>,
+    pub(crate) mutation: Option<Mutation>,
+}
+
+/// The cases that ran, by whether their programs are valid. To refuse everything passes the others.
+#[derive(Default, Serialize)]
+struct Kinds {
+    valid: usize,
+    valid_passed: usize,
+    faulty: usize,
+    faulty_passed: usize,
+}
+
+/// Failures that probably have one cause.
+#[derive(Serialize)]
+pub(crate) struct Group {
+    pub reason: String,
+    pub rule: Option<RuleName>,
+    /// Their ids, the shortest program first.
+    pub cases: Vec<String>,
+    pub shrunk: Option<Shrunk>,
+}
+
+/// A smaller program that fails in the same way, with the reference's answer.
+#[derive(Serialize)]
+pub(crate) struct Shrunk {
+    pub case: Case,
+    pub got: Behaviour,
 }
 
 #[derive(Serialize)]
@@ -40,9 +77,13 @@ pub(crate) struct CaseReport {
     pub id: String,
     pub chapter: String,
     pub verdict: Verdict,
+    /// How it departs from the case, whatever the verdict.
+    pub objection: Option<String>,
     pub reason: Option<String>,
     pub seconds: f64,
     pub case: Case,
+    /// The program as the adapter has changed it, if it has.
+    pub as_given: Option<String>,
     pub got: Option<Behaviour>,
     pub depends_on: Vec<RuleName>,
 }
@@ -62,71 +103,50 @@ pub(crate) enum Verdict {
 }
 
 #[derive(Clone, Copy, Default, Serialize)]
-pub struct Totals {
+struct Totals {
     passed: usize,
-    pub failed: usize,
+    failed: usize,
     known: usize,
     fixed: usize,
     excused: usize,
     skipped: usize,
 }
 
-#[derive(Clone, Serialize)]
-pub(crate) struct RuleName {
-    pub name: String,
-    pub file: String,
-    pub line: usize,
-}
-
-#[derive(Serialize)]
-pub(crate) struct Coverage {
-    pub rules: usize,
-    pub unfired: Vec<RuleName>,
-}
-
-#[derive(Serialize)]
-pub(crate) struct Mutation {
-    noticed: usize,
-    unnoticed: usize,
-    stuck: usize,
-    refused: usize,
-    changes: Vec<Change>,
-}
-
-#[derive(Clone, Copy, PartialEq, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Fate {
-    Noticed,
-    Unnoticed,
-    /// It only makes runs stick.
-    Stuck,
-    /// The changed text is no definition.
-    Refused,
-}
-
-#[derive(Serialize)]
-pub(crate) struct Change {
-    pub fate: Fate,
-    pub rule: RuleName,
-    pub column: usize,
-    pub kind: Kind,
-    pub old: String,
-    pub new: String,
-}
-
 impl Report {
+    /// `implementation` is the name of what was tested.
     pub fn new(implementation: &str, languages: Vec<LanguageReport>) -> Report {
         let totals = Totals::of(languages.iter().flat_map(|language| &language.cases));
         Report { version: VERSION, implementation: implementation.to_string(), totals, languages }
     }
 
+    /// Whether any case has failed.
+    pub fn has_failures(&self) -> bool {
+        self.totals.failed > 0
+    }
+
+    /// Whether any case ran.
+    pub fn has_results(&self) -> bool {
+        self.languages.iter().any(|language| language.kinds.valid + language.kinds.faulty > 0)
+    }
+
     /// An adapter's `[known]` table, with every case that fails now.
     pub fn known_table(&self) -> String {
-        let cases = self.languages.iter().flat_map(|language| &language.cases);
-        let failing = cases.filter(|case| matches!(case.verdict, Verdict::Failed | Verdict::Known));
         let quoted = |text: &str| toml::Value::from(text.replace('\n', " ")).to_string();
-        let line = |c: &CaseReport| format!("{} = {}\n", quoted(&c.id), quoted(c.reason()));
-        failing.map(line).fold("[known]\n".to_string(), |table, line| table + &line)
+        let line = |case: &CaseReport| {
+            let old = case.reason.as_deref().filter(|_| case.verdict == Verdict::Known);
+            Some(format!("{} = {}\n", quoted(&case.id), quoted(&known::entry(case.way()?, old))))
+        };
+        self.cases().filter_map(line).fold("[known]\n".to_string(), |table, line| table + &line)
+    }
+
+    /// The text of an adapter, with its `[known]` table brought up to date for the cases that ran.
+    pub fn with_known(&self, adapter: &str) -> Result<String, Failure> {
+        let ran = self.cases().filter(|case| case.verdict != Verdict::Skipped);
+        known::updated(adapter, ran.map(|c| Update { id: &c.id, name: &c.case.name, way: c.way() }))
+    }
+
+    fn cases(&self) -> impl Iterator<Item = &CaseReport> {
+        self.languages.iter().flat_map(|language| &language.cases)
     }
 }
 
@@ -135,17 +155,31 @@ impl LanguageReport {
         language: &str,
         chapters: impl Iterator<Item = String>,
         cases: Vec<CaseReport>,
-        coverage: Option<Coverage>,
-        mutation: Option<Mutation>,
     ) -> LanguageReport {
         let chapter = |name: String| {
             let mut own = cases.iter().filter(|case| case.chapter == name).peekable();
             own.peek()?;
             Some(ChapterReport { totals: Totals::of(own), name })
         };
-        let chapters = chapters.chain([NO_CHAPTER.to_string()]).filter_map(chapter).collect();
-        let (language, totals) = (language.to_string(), Totals::of(cases.iter()));
-        LanguageReport { language, totals, chapters, cases, coverage, mutation }
+        LanguageReport {
+            language: language.to_string(),
+            totals: Totals::of(cases.iter()),
+            kinds: Kinds::of(&cases),
+            chapters: chapters.chain([NO_CHAPTER.to_string()]).filter_map(chapter).collect(),
+            cases,
+            groups: Vec::new(),
+            coverage: None,
+            mutation: None,
+        }
+    }
+
+    /// What to say if the cases that pass show only that the implementation refuses everything.
+    fn alarm(&self) -> Option<&'static str> {
+        let is_hollow =
+            self.kinds.valid > 0 && self.kinds.valid_passed == 0 && self.kinds.faulty_passed > 0;
+        is_hollow.then_some(
+            "NO VALID PROGRAM PASSES. The cases that pass expect an error; check the command.",
+        )
     }
 
     /// The lowest of the percentages that were measured.
@@ -160,7 +194,42 @@ pub(crate) const NO_CHAPTER: &str = "(no rule)";
 
 impl CaseReport {
     fn reason(&self) -> &str {
-        self.reason.as_deref().unwrap_or_default()
+        self.reason.as_deref().unwrap_or("")
+    }
+
+    /// How it fails, if `[known]` should list it.
+    fn way(&self) -> Option<&str> {
+        self.objection
+            .as_deref()
+            .filter(|_| matches!(self.verdict, Verdict::Failed | Verdict::Known))
+    }
+}
+
+impl Group {
+    fn heading(&self) -> String {
+        format!(
+            "{} in {} case{}",
+            self.reason,
+            self.cases.len(),
+            if self.cases.len() == 1 { "" } else { "s" }
+        )
+    }
+}
+
+impl Kinds {
+    fn of(cases: &[CaseReport]) -> Kinds {
+        let mut kinds = Kinds::default();
+        for report in cases.iter().filter(|report| report.verdict != Verdict::Skipped) {
+            let passed = usize::from(report.objection.is_none());
+            if report.case.error.is_none() {
+                kinds.valid += 1;
+                kinds.valid_passed += passed;
+            } else {
+                kinds.faulty += 1;
+                kinds.faulty_passed += passed;
+            }
+        }
+        kinds
     }
 }
 
@@ -204,67 +273,17 @@ impl fmt::Display for Totals {
     }
 }
 
-/// Rounded down, so that 100.0 means all.
-fn percent(part: usize, whole: usize) -> f64 {
-    (part * 1000).checked_div(whole).map_or(100.0, |tenths| tenths as f64 / 10.0)
-}
-
-impl Coverage {
-    fn percent(&self) -> f64 {
-        percent(self.rules - self.unfired.len(), self.rules)
-    }
-}
-
-impl fmt::Display for Coverage {
+impl fmt::Display for Kinds {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let (fired, all, percent) = (self.rules - self.unfired.len(), self.rules, self.percent());
-        write!(f, "the cases fire {fired} of {all} productions and equations ({percent:.1}%)")
+        let Kinds { valid, valid_passed, faulty, faulty_passed } = self;
+        write!(
+            f,
+            "{valid_passed} of {valid} valid programs pass; {faulty_passed} of {faulty} faulty ones are refused"
+        )
     }
 }
 
-impl Mutation {
-    pub(crate) fn new(changes: Vec<Change>) -> Mutation {
-        let count = |fate: Fate| changes.iter().filter(|change| change.fate == fate).count();
-        let [noticed, unnoticed, stuck, refused] =
-            [Fate::Noticed, Fate::Unnoticed, Fate::Stuck, Fate::Refused].map(count);
-        Mutation { noticed, unnoticed, stuck, refused, changes }
-    }
-
-    fn missed(&self) -> Vec<&Change> {
-        self.changes.iter().filter(|change| change.fate == Fate::Unnoticed).collect()
-    }
-
-    fn percent(&self) -> f64 {
-        percent(self.noticed, self.noticed + self.unnoticed)
-    }
-}
-
-impl fmt::Display for Mutation {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let Mutation { noticed, stuck, refused, .. } = self;
-        let (all, percent) = (noticed + self.unnoticed, self.percent());
-        write!(f, "the cases notice {noticed} of {all} changes ({percent:.1}%); ")?;
-        write!(f, "{stuck} more only make runs stick, and {refused} do not load")
-    }
-}
-
-impl fmt::Display for RuleName {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{} ({}:{})", self.name, self.file, self.line)
-    }
-}
-
-impl fmt::Display for Change {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let one_line = |text: &str| text.split('\n').map(str::trim).collect::<Vec<_>>().join(" ");
-        let RuleName { name, file, line } = &self.rule;
-        let (column, old, new) = (self.column, one_line(&self.old), one_line(&self.new));
-        write!(f, "{name} ({file}:{line}:{column}): `{old}` to `{new}`")
-    }
-}
-
-/// Text as XML and HTML hold it. XML 1.0 has no way to write most control characters.
-fn escaped(text: &str) -> String {
-    let plain = text::printable(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
-    plain.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+/// Text that XML and HTML can hold. XML 1.0 has no way to write most control characters.
+fn clean(text: &str) -> String {
+    text::printable(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
 }

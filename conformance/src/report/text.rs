@@ -1,11 +1,14 @@
 //! The report for a terminal.
 
-use super::{CaseReport, LanguageReport, Report, RuleName, Verdict};
+use super::{CaseReport, Group, LanguageReport, Report, Verdict};
 use crate::behaviour::{Behaviour, Ending};
+use crate::coverage::RuleName;
 use crate::suite::Case;
 use std::collections::HashSet;
 
 const MOST_LINES: usize = 40;
+const MOST_MEMBERS: usize = 8;
+const MOST_PROSE: usize = 4;
 const MOST_COLUMNS: usize = 300;
 
 impl Report {
@@ -31,8 +34,11 @@ impl LanguageReport {
         let mut text: String =
             self.cases.iter().filter(is_news).filter_map(|c| c.text(verbose)).collect();
         if verbose || (alone && self.totals.passed < self.cases.len()) {
+            text.extend(self.groups.iter().map(Group::text));
             text += &self.table();
+            text += &format!("{}\n", self.kinds);
         }
+        text.extend(self.alarm().map(|alarm| format!("{alarm}\n")));
         let name = &self.language;
         if let Some(coverage) = &self.coverage {
             text.extend(coverage.unfired.iter().map(|rule| format!("UNFIRED {rule}\n")));
@@ -57,9 +63,30 @@ impl LanguageReport {
     }
 }
 
+impl Group {
+    fn text(&self) -> String {
+        let mut text = format!("GROUP {}\n", self.heading());
+        text += &field("cases", &abridged_to(MOST_MEMBERS, &self.cases.join("\n")));
+        if let Some(rule) = &self.rule {
+            text += &field("likely", &rule.to_string());
+            text += &citation(rule);
+        }
+        text.extend(self.shrunk.iter().map(|shrunk| details(&shrunk.case, None, &shrunk.got, &[])));
+        text + "\n"
+    }
+}
+
+/// The rule's text, and what the definition says it comes from.
+fn citation(rule: &RuleName) -> String {
+    let says = format!("{}\n{}", rule.section, abridged_to(MOST_PROSE, &rule.prose));
+    let says = Some(says.trim()).filter(|says| !says.is_empty()).map(|says| field("source", says));
+    field("rule", &abridged(&rule.text)) + says.as_deref().unwrap_or("")
+}
+
 impl CaseReport {
     fn text(&self, verbose: bool) -> Option<String> {
-        let (id, reason) = (printable(&self.id), printable(self.reason()));
+        let id = printable(&self.id);
+        let reason = printable(self.reason());
         let in_full = |label: &str| format!("{label} {id}: {reason}\n{}\n", self.details());
         match self.verdict {
             Verdict::Failed => Some(in_full("FAIL")),
@@ -74,19 +101,30 @@ impl CaseReport {
     pub(super) fn details(&self) -> String {
         match &self.got {
             Some(got) if got.ending == Ending::Missing => field("got", &got.message),
-            Some(got) => details(&self.case, got, &self.depends_on),
+            Some(got) => details(&self.case, self.as_given.as_deref(), got, &self.depends_on),
             None => String::new(),
         }
     }
 }
 
-/// The program, both outputs, and the rules that it depends on.
-pub(crate) fn details(case: &Case, got: &Behaviour, rules: &[RuleName]) -> String {
-    let input = if case.input.is_empty() { String::new() } else { field("input", &case.input) };
-    let rules: Vec<_> = rules.iter().map(ToString::to_string).collect();
-    let rules = if rules.is_empty() { String::new() } else { field("rules", &rules.join("\n")) };
-    let (expected, got) = (field("expected", &expected(case)), field("got", &observed(got)));
-    [field("program", &case.program), input, expected, got, rules].concat()
+/// The program, as written and as the implementation got it; both outputs; and its rarest rules.
+pub(crate) fn details(
+    case: &Case,
+    as_given: Option<&str>,
+    got: &Behaviour,
+    rules: &[RuleName],
+) -> String {
+    let mut text = field("program", &case.program);
+    text.extend(as_given.map(|program| field("as given", program)));
+    text.extend((!case.input.is_empty()).then(|| field("input", &case.input)));
+    text += &field("expected", &expected(case));
+    text += &field("got", &observed(got));
+    if let Some(rarest) = rules.first() {
+        let rules: Vec<_> = rules.iter().map(ToString::to_string).collect();
+        text += &field("rules", &rules.join("\n"));
+        text += &citation(rarest);
+    }
+    text
 }
 
 pub(super) fn expected(case: &Case) -> String {
@@ -109,12 +147,16 @@ fn with_ending(output: &str, ending: Option<(Ending, &str)>) -> String {
 }
 
 fn abridged(text: &str) -> String {
+    abridged_to(MOST_LINES, text)
+}
+
+fn abridged_to(most: usize, text: &str) -> String {
     let cut = |line: &str| match line.char_indices().nth(MOST_COLUMNS) {
         Some((end, _)) => format!("{}…", &line[..end]),
         None => line.to_string(),
     };
-    let mut lines: Vec<_> = text.lines().take(MOST_LINES).map(cut).collect();
-    if let more @ 1.. = text.lines().skip(MOST_LINES).count() {
+    let mut lines: Vec<_> = text.lines().take(most).map(cut).collect();
+    if let more @ 1.. = text.lines().skip(most).count() {
         lines.push(format!("[and {more} more]"));
     }
     lines.join("\n")

@@ -1,14 +1,16 @@
 //! `coppice conform`
 
+use super::run::MachineName;
 use crate::arguments::{LanguageArgs, LimitArgs};
 use crate::progress::Progress;
 use crate::report::{self, Status, usage};
 use crate::testing::{ImplementationArgs, spare_inputs};
 use crate::{console, files};
 use coppice_conformance::report::Report;
-use coppice_conformance::suite::{self, Case};
-use coppice_conformance::{Adapter, Runner, Sample, Spec};
-use coppice_engine::{Failure, Reader};
+use coppice_conformance::suite::{self, Case, Suites};
+use coppice_conformance::{Adapter, Runner, Sample, Spec, Stepper};
+use coppice_engine::{Diagnostic, Failure, Reader};
+use regex::Regex;
 use std::path::{Path, PathBuf};
 
 /// Run suites of cases on the reference, or on another implementation
@@ -18,7 +20,7 @@ use std::path::{Path, PathBuf};
   coppice conform --impl racket --only for/
   coppice conform --spec my-language my-suite.toml --coverage --mutate")]
 pub struct Args {
-    /// Files or folders of cases, or names of languages [default: the built-in suites]
+    /// Files of cases, folders of them or of programs with .out files, or names of languages [default: the built-in suites]
     #[arg(value_name = "SUITE", value_hint = clap::ValueHint::AnyPath)]
     suites: Vec<PathBuf>,
     #[command(flatten)]
@@ -31,6 +33,16 @@ pub struct Args {
     /// Only the Ith of N equal shares of the cases, counted from 1
     #[arg(long, value_name = "I/N", value_parser = shard)]
     shard: Option<(usize, usize)>,
+    /// Take other files than suites for programs, which write what the group of this regular
+    /// expression finds in their lines, as in '// expect: (.*)'
+    #[arg(long, value_name = "PATTERN", value_parser = expectation)]
+    expect: Option<Regex>,
+    /// The machine that applies the reference's rules
+    #[arg(long, value_enum, default_value = "compiled")]
+    machine: MachineName,
+    /// Shrink one failure of each group to a small program
+    #[arg(long)]
+    shrink: bool,
     #[command(flatten)]
     measures: MeasureArgs,
     #[command(flatten)]
@@ -73,6 +85,9 @@ struct ReportArgs {
     /// Report as an adapter's [known] table, with every case that fails
     #[arg(long, conflicts_with = "json", help_heading = "Reports")]
     list_known: bool,
+    /// Bring the [known] table in the adapter's file up to date, for the cases that run
+    #[arg(long, requires = "adapter", help_heading = "Reports")]
+    update_known: bool,
     /// Also write the report as JUnit XML
     #[arg(long, value_name = "FILE", help_heading = "Reports")]
     junit: Option<PathBuf>,
@@ -81,31 +96,46 @@ struct ReportArgs {
     html: Option<PathBuf>,
 }
 
-type Batch = (Spec, Vec<Case>);
+/// The cases that one definition is to run, and those that are left out.
+struct Batch {
+    spec: Spec,
+    cases: Vec<Case>,
+    others: Vec<Case>,
+}
+
+impl Batch {
+    fn new(spec: Spec, cases: Vec<Case>) -> Batch {
+        Batch { spec, cases, others: Vec::new() }
+    }
+}
 
 pub fn run(mut args: Args) -> Result<Status, Failure> {
     let adapter = args.implementation.adapter(&args.language.read.reader())?;
+    let adapter = adapter.as_ref();
     if args.language.spec.is_none() && args.suites.is_empty() {
-        args.language.lang =
-            args.language.lang.or(adapter.as_ref().and_then(|a| a.language.clone()));
+        args.language.lang = args.language.lang.or(adapter.and_then(|a| a.language.clone()));
     }
-    let batches = args.select(args.batches(adapter.as_ref())?)?;
+    let batches = args.batches(adapter)?;
+    adapter.into_iter().for_each(|adapter| args.warn_of_stale_names(adapter, &batches));
+    let batches = args.select(batches)?;
     for output in args.reports.paths()? {
-        spare_inputs(output, &args.language, &args.suites, adapter.as_ref())?;
+        spare_inputs(output, &args.language, (&args.reading(), &args.suites), adapter)?;
     }
-    let progress = Progress::new();
-    let show = |activity: &str, done, total| progress.show(activity, done, total);
-    let pool = args.implementation.pool(args.limits.limits(), &show);
-    let MeasureArgs { coverage, mutate, within, sample, seed, require } = args.measures;
-    let mutate = mutate.then_some(Sample { within, size: sample.map(usize::from), seed });
-    let runner = Runner { pool: &pool, adapter: adapter.as_ref(), coverage, mutate };
-    let languages: Result<_, _> =
-        batches.iter().map(|(spec, cases)| runner.run(spec, cases)).collect();
-    drop(progress);
-    let report = Report::new(adapter.as_ref().map_or("the reference", |a| &a.name), languages?);
+    let known_file = args.reports.known_file(adapter)?;
+    let report = args.test(&batches, adapter)?;
     args.reports.write(&report)?;
-    let reached = require.is_none_or(|least| reaches(&report, least));
-    Ok(if report.totals.failed == 0 && reached { Status::Success } else { Status::Failed })
+    if !report.has_results() {
+        report::remark("error: no case ran");
+        return Ok(Status::Failed);
+    }
+    if let Some(path) = known_file {
+        let old = args.language.read.reader().file(path)?;
+        files::write(path, report.with_known(old.text())?.as_bytes())?;
+        report::remark(&format!("[known] in {} is up to date", path.display()));
+        return Ok(Status::Success);
+    }
+    let reached = args.measures.require.is_none_or(|least| reaches(&report, least));
+    Ok(if !report.has_failures() && reached { Status::Success } else { Status::Failed })
 }
 
 fn reaches(report: &Report, least: f64) -> bool {
@@ -115,18 +145,50 @@ fn reaches(report: &Report, least: f64) -> bool {
 }
 
 impl Args {
+    fn reading(&self) -> Suites {
+        Suites { reader: self.language.read.reader(), expect: self.expect.clone() }
+    }
+
+    fn test(&self, batches: &[Batch], adapter: Option<&Adapter>) -> Result<Report, Failure> {
+        let progress = Progress::new();
+        let show = |activity: &str, done, total| progress.show(activity, done, total);
+        let pool = self.implementation.pool(self.limits.limits(), &show);
+        let measures = &self.measures;
+        let runner = Runner {
+            pool: &pool,
+            adapter,
+            stepper: match self.machine {
+                MachineName::Compiled => Stepper::Compiled,
+                MachineName::Plain => Stepper::Plain,
+            },
+            coverage: measures.coverage,
+            mutate: measures.mutate.then(|| Sample {
+                within: measures.within.clone(),
+                size: measures.sample.map(usize::from),
+                seed: measures.seed,
+            }),
+            shrink: self.shrink,
+        };
+        let languages =
+            batches.iter().map(|batch| runner.run(&batch.spec, &batch.cases, &batch.others));
+        Ok(Report::new(
+            adapter.map_or("the reference", |a| &a.name),
+            languages.collect::<Result<_, _>>()?,
+        ))
+    }
+
     /// The cases, by the definition that is to run them.
     fn batches(&self, adapter: Option<&Adapter>) -> Result<Vec<Batch>, Failure> {
-        let reader = self.language.read.reader();
-        let read: Result<Vec<_>, _> = self.suites.iter().map(|s| read_suite(s, &reader)).collect();
+        let reading = self.reading();
+        let read: Result<Vec<_>, _> = self.suites.iter().map(|s| read_suite(s, &reading)).collect();
         let cases = read?.concat();
         if self.language.lang.is_some() || self.language.spec.is_some() {
-            let spec = Spec::new(self.language.folder(None)?, &reader)?;
+            let spec = Spec::new(self.language.folder(None)?, &reading.reader)?;
             let cases = if self.suites.is_empty() { spec.suite()? } else { cases };
-            return Ok(vec![(spec, cases)]);
+            return Ok(vec![Batch::new(spec, cases)]);
         }
         if !self.suites.is_empty() {
-            return by_language(cases, &reader);
+            return by_language(cases, &reading.reader);
         }
         if adapter.is_some() {
             return Err(usage(
@@ -134,20 +196,40 @@ impl Args {
             ));
         }
         let suites = coppice_spec::languages().into_iter().map(|l| suite::built_in(l.name()));
-        by_language(suites.collect::<Result<Vec<_>, _>>()?.concat(), &reader)
+        by_language(suites.collect::<Result<Vec<_>, _>>()?.concat(), &reading.reader)
+    }
+
+    /// A name that fits nothing is probably a slip, or of a case or a rule that has been renamed.
+    fn warn_of_stale_names(&self, adapter: &Adapter, batches: &[Batch]) {
+        let cases = || batches.iter().flat_map(|batch| &batch.cases);
+        let warn = |message| report::warning(&Diagnostic::warning(message, None));
+        for key in adapter.known.keys() {
+            // Where only some suites are named, the entries for others are no slips.
+            let is_elsewhere =
+                |(suite, _)| !self.suites.is_empty() && cases().all(|c| c.suite != suite);
+            let is_named = cases().any(|case| *key == case.id() || *key == case.name);
+            if !is_named && !key.split_once(':').is_some_and(is_elsewhere) {
+                warn(format!("[known] has `{key}`, which names no case"));
+            }
+        }
+        for rule in batches.iter().flat_map(|batch| adapter.unknown_rules(&batch.spec)) {
+            warn(format!("[unsupported] has `{rule}`, which names no rule"));
+        }
     }
 
     fn select(&self, mut batches: Vec<Batch>) -> Result<Vec<Batch>, Failure> {
         let is_named = |case: &Case| self.only.iter().any(|text| case.id().contains(text));
-        let ((share, shares), mut count) = (self.shard.unwrap_or((1, 1)), 0);
-        for (_, cases) in &mut batches {
-            cases.retain(|case| self.only.is_empty() || is_named(case));
-            cases.retain(|_| {
-                count += 1;
-                (count - 1) % shares == share - 1
-            });
+        let (share, shares) = self.shard.unwrap_or((1, 1));
+        let mut count = 0;
+        for batch in &mut batches {
+            for case in std::mem::take(&mut batch.cases) {
+                let is_wanted = self.only.is_empty() || is_named(&case);
+                let is_own = is_wanted && count % shares == share - 1;
+                count += usize::from(is_wanted);
+                if is_own { &mut batch.cases } else { &mut batch.others }.push(case);
+            }
         }
-        batches.retain(|(_, cases)| !cases.is_empty());
+        batches.retain(|batch| !batch.cases.is_empty());
         match (count, self.only.first()) {
             (0, Some(text)) => Err(usage(format!("no case's name holds `{text}`"))),
             (0, None) => {
@@ -160,12 +242,12 @@ impl Args {
 
 /// A bare name is a language's before it is a folder's, since an implementation's own folder may
 /// well have that name.
-fn read_suite(path: &Path, reader: &Reader) -> Result<Vec<Case>, Failure> {
+fn read_suite(path: &Path, reading: &Suites) -> Result<Vec<Case>, Failure> {
     let name = path.to_string_lossy();
     match coppice_spec::language(&name) {
         Ok(language) => suite::built_in(language.name()),
         Err(unknown) if !path.exists() && !name.contains(['/', '.']) => Err(unknown),
-        Err(_) => suite::read(path, reader),
+        Err(_) => reading.read(path),
     }
 }
 
@@ -174,16 +256,24 @@ fn by_language(cases: Vec<Case>, reader: &Reader) -> Result<Vec<Batch>, Failure>
     for case in cases {
         let unnamed = || usage(format!("{} names no language; give --lang or --spec", case.id()));
         let name = case.language.as_deref().ok_or_else(unnamed)?;
-        match batches.iter_mut().find(|(spec, _)| spec.name().eq_ignore_ascii_case(name)) {
-            Some((_, cases)) => cases.push(case),
-            None => batches
-                .push((Spec::new(coppice_spec::language(name)?.folder(), reader)?, vec![case])),
+        match batches.iter_mut().find(|batch| batch.spec.name().eq_ignore_ascii_case(name)) {
+            Some(batch) => batch.cases.push(case),
+            None => {
+                let spec = Spec::new(coppice_spec::language(name)?.folder(), reader)?;
+                batches.push(Batch::new(spec, vec![case]));
+            }
         }
     }
     Ok(batches)
 }
 
 impl ReportArgs {
+    /// The file whose `[known]` table is to be brought up to date, if any.
+    fn known_file<'a>(&self, adapter: Option<&'a Adapter>) -> Result<Option<&'a Path>, Failure> {
+        let built_in = || usage("--update-known needs an adapter in a file of your own");
+        adapter.filter(|_| self.update_known).map(|a| a.path().ok_or_else(built_in)).transpose()
+    }
+
     fn paths(&self) -> Result<Vec<&PathBuf>, Failure> {
         let paths: Vec<_> = self.junit.iter().chain(&self.html).collect();
         let is_same = |a, b| {
@@ -208,6 +298,14 @@ impl ReportArgs {
         let shown =
             shown.or_else(|e| if Status::of(&e) == Status::Success { Ok(()) } else { Err(e) });
         junit.and(html).and(shown)
+    }
+}
+
+fn expectation(pattern: &str) -> Result<Regex, String> {
+    match Regex::new(pattern) {
+        Ok(regex) if regex.captures_len() > 1 => Ok(regex),
+        Ok(_) => Err("put a group around the expected text, as in '// expect: (.*)'".to_string()),
+        Err(error) => Err(error.to_string()),
     }
 }
 

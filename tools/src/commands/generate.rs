@@ -6,7 +6,7 @@ use crate::report::{self, Status, counted};
 use crate::testing::{ImplementationArgs, spare_inputs};
 use crate::{console, files};
 use coppice_conformance::generate::{Generated, Plan, generate};
-use coppice_conformance::{Spec, suite};
+use coppice_conformance::{Spec, suite::Suites};
 use coppice_engine::Failure;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -58,9 +58,10 @@ pub fn run(mut args: Args) -> Result<Status, Failure> {
     let adapter = args.implementation.adapter(&reader)?;
     args.language.lang = args.language.lang.or(adapter.as_ref().and_then(|a| a.language.clone()));
     let spec = Spec::new(args.language.folder(None)?, &reader)?;
-    let given: Result<Vec<_>, _> = args.start.iter().map(|s| suite::read(s, &reader)).collect();
+    let suites = Suites { reader, expect: None };
+    let given: Result<Vec<_>, _> = args.start.iter().map(|s| suites.read(s)).collect();
     if let Some(output) = &args.output {
-        spare_inputs(output, &args.language, &args.start, adapter.as_ref())?;
+        spare_inputs(output, &args.language, (&suites, &args.start), adapter.as_ref())?;
     }
     let usual = if adapter.is_some() { PROGRAMS_TO_COMPARE } else { PROGRAMS_TO_WRITE };
     let plan = Plan {
@@ -94,7 +95,7 @@ impl Args {
         } else if self.output.is_some() {
             console::print(&generated.findings.iter().map(|found| found.text()).collect::<String>())
         } else {
-            console::print(&suite.unwrap_or_default())
+            suite.map_or(Ok(()), |suite| console::print(&suite))
         };
         saved.and(shown)
     }

@@ -39,7 +39,8 @@ fn success(rule: &Rule) -> Option<Next> {
 fn graph(model: &Model, names: &Names, rows: &[Next]) -> Markup {
     let block = |next: Next| if let Next::Block(id) = next { model.blocks.get(id) } else { None };
     let row = |next: Next| rows.iter().position(|&known| known == next).unwrap_or(0);
-    let (mut successes, mut failures) = (Fields::new(), Fields::new());
+    let mut successes = Fields::new();
+    let mut failures = Fields::new();
     for (from, block) in rows.iter().filter_map(|&next| block(next)).enumerate() {
         failures.add_edge(from, row(block.failure.unwrap_or(Next::Stop)), Vec::new());
         for rule in block.productions.iter().map(|&rule| &model.rules[rule]) {

@@ -16,7 +16,8 @@ pub fn of(model: &Model, rule: &Rule) -> Option<[Vec<Shape>; 2]> {
     let side = |trees, is_right| {
         Side { model, rule, text: &text, is_right, targets: Vec::new() }.draw(trees)
     };
-    let (left, mut right) = (side(&production.left, false), side(&production.right, true));
+    let left = side(&production.left, false);
+    let mut right = side(&production.right, true);
     if right.is_empty() {
         right.push(Shape::new("STOP".to_string(), Kind::Word));
     }

@@ -40,7 +40,8 @@ impl<'i> Rereadable<'i> {
 
 impl BufRead for Rereadable<'_> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        let (mut fetched, position) = (self.shared.fetched.borrow_mut(), self.position());
+        let mut fetched = self.shared.fetched.borrow_mut();
+        let position = self.position();
         if position == fetched.len() {
             self.shared.source.borrow_mut().read_until(b'\n', &mut fetched)?;
         }

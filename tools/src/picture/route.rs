@@ -54,10 +54,13 @@ fn between_levels(from: &Placed, to: &Placed, y: f64) -> Route {
         let aside = if placed.shape.pivot { 0.0 } else { size(placed.shape).0 / 4.0 };
         (placed.x + way * aside, beside(placed, (0.0, (y - placed.y).signum()), distance).1)
     };
-    let (start, end) = (port(from, way, 0.0), port(to, -way, HEAD));
+    let start = port(from, way, 0.0);
+    let end = port(to, -way, HEAD);
     let turn = way * TURN.min((end.0 - start.0).abs() / 2.0);
-    let (first, last) = ((start.0 + turn, y), (end.0 - turn, y));
-    let (out, into) = ((start.0, y), (end.0, y));
+    let first = (start.0 + turn, y);
+    let last = (end.0 - turn, y);
+    let out = (start.0, y);
+    let into = (end.0, y);
     let curve = vec![start, out, out, first, first, last, last, into, into, end];
     Route { curve, tip: port(to, -way, 0.0) }
 }
@@ -65,7 +68,8 @@ fn between_levels(from: &Placed, to: &Placed, y: f64) -> Route {
 fn samples(curve: &[Point]) -> impl Iterator<Item = Point> {
     let count = (distance(&[curve[0], curve[3]]) / GRAIN).max(8.0) as usize;
     (0..=count).map(move |k| {
-        let (t, u) = (k as f64 / count as f64, 1.0 - k as f64 / count as f64);
+        let t = k as f64 / count as f64;
+        let u = 1.0 - k as f64 / count as f64;
         let weighted = curve.iter().zip([u * u * u, 3.0 * t * u * u, 3.0 * t * t * u, t * t * t]);
         weighted.fold((0.0, 0.0), |sum, (p, weight)| (sum.0 + weight * p.0, sum.1 + weight * p.1))
     })

@@ -28,7 +28,8 @@ pub fn graph_of(picture: &Picture, name: &str) -> String {
     page.caption(picture);
     let layouts: Vec<Layout> = picture.panels.iter().map(|p| Layout::of(&p.trees)).collect();
     let stacked = layouts.iter().map(|layout| layout.width).sum::<f64>() > WIDEST;
-    let (mut left, mut top) = (0.0, page.bottom + LINE);
+    let mut left = 0.0;
+    let mut top = page.bottom + LINE;
     for (number, (panel, layout)) in picture.panels.iter().zip(&layouts).enumerate() {
         if number > 0 && !stacked {
             page.sign(left - PANEL_GAP / 2.0, top + LINE + layouts[0].height / 2.0);

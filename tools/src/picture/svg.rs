@@ -87,7 +87,8 @@ pub fn stack(documents: &[String]) -> String {
         return only.clone();
     }
     let width = documents.iter().map(|document| length(document, "width")).fold(1.0, f64::max);
-    let (mut body, mut top) = (String::new(), 0.0);
+    let mut body = String::new();
+    let mut top = 0.0;
     for document in documents {
         // Within the outer document, a unit is a point.
         let inner = document.replacen("pt\"", "\"", 2);

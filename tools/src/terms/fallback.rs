@@ -58,49 +58,78 @@ impl Speller<'_> {
         Rc::new(Phrase { in_control: term.in_control, shows_control: false, ..phrase })
     }
 
-    /// The text that the tree was read from, with its live parts spelled afresh in their places.
+    /// The text that the tree was read from, with the parts that are live, or have changed since,
+    /// spelled afresh in their places.
     pub fn kept(&mut self, nonterminal: NonterminalId, id: TermId) -> Option<Rc<Phrase>> {
-        self.oracle.was_read(self.program, &self.terms[id], nonterminal).then_some(())?;
+        let original = self.oracle.original(&mut self.terms, self.program, id, nonterminal)?;
         let span = self.terms[id].span?;
-        let mut parts = Vec::new();
-        let mut phrase = Phrase::default().marked(self.live_parts(id, span, &mut parts));
-        parts.sort_by_key(|&(span, _)| span);
+        let mut changes = Changes::default();
+        self.compare(id, original, span, &mut changes)?;
+        // Where a rule has copied a part, the copy that is at work is shown.
+        changes.parts.sort_by_key(|(span, part)| (span.start, !part.shows_control));
+        let mut phrase = Phrase::default().marked(changes.in_control);
         let text = self.program.text();
         let mut done = span.start;
-        for (inner, part) in parts {
-            // The program's text has any brackets that a mark stands for.
-            let part = self.terms.add(Term { marks: 0, ..self.terms[part].clone() });
-            let Some(spelled) = self.alone(part).filter(|_| inner.start >= done) else { continue };
-            let before = &text[done as usize..inner.start as usize];
+        for (inner, part) in changes.parts {
+            let Some(before) = text.get(done as usize..inner.start as usize) else { continue };
             if !before.is_empty() {
                 phrase.pieces.extend([Piece::Verbatim(before.into()), Piece::Glue]);
             }
-            phrase.push(spelled);
+            phrase.push(part);
             phrase.pieces.push(Piece::Glue);
             done = inner.end;
         }
         phrase.pieces.push(Piece::Verbatim(text[done as usize..span.end as usize].into()));
-        phrase.cost = KEPT_BYTE * (span.range().len() as u64 + 1);
+        phrase.cost = phrase.cost.max(KEPT_BYTE * (span.range().len() as u64 + 1));
         Some(phrase.into())
     }
 
-    /// Gathers the outermost live parts that were read from within the stretch. Says whether a node
-    /// that stands for the whole of it is in control.
-    fn live_parts(&self, id: TermId, whole: Span, parts: &mut Vec<(Span, TermId)>) -> bool {
-        let mut in_control = self.terms[id].in_control;
-        for &child in self.terms[id].children.iter().filter(|&&child| self.terms.is_live(child)) {
-            match self.terms[child].span.filter(|&span| span != whole) {
-                None => in_control |= coppice_base::deep(|| self.live_parts(child, whole, parts)),
-                Some(span)
-                    if span.file == whole.file
-                        && whole.start <= span.start
-                        && span.end <= whole.end =>
-                {
-                    parts.push((span, child));
+    /// Lays a tree over the one that was read. None if a part of the text has no part in it.
+    fn compare(
+        &mut self,
+        now: TermId,
+        then: TermId,
+        whole: Span,
+        changes: &mut Changes,
+    ) -> Option<()> {
+        changes.in_control |= self.terms[now].in_control;
+        for (position, old) in self.terms[then].children.clone().into_iter().enumerate() {
+            let new = self.terms[now].children.get(position).copied();
+            let is_same = |new: &TermId| self.terms[*new].label == self.terms[old].label;
+            let stretch = self.terms[old].span.filter(|&span| span != whole);
+            match (new, stretch) {
+                (Some(new), _) if self.terms.are_alike(new, old) && !self.terms.is_live(new) => {}
+                (_, Some(span)) if !holds(whole, span) => {}
+                (_, Some(span)) => {
+                    changes.parts.extend(self.afresh(new?, old).map(|part| (span, part)))
                 }
-                Some(_) => {}
+                (_, None) if new.as_ref().is_some_and(is_same) => {
+                    coppice_base::deep(|| self.compare(new?, old, whole, changes))?;
+                }
+                // A part that stands for no text is the run's to change.
+                (_, None) => self.terms[old].children.is_empty().then_some(())?,
             }
         }
-        in_control
+        Some(())
     }
+
+    /// None if the program's text will do: for a cell, say, that has got another value.
+    fn afresh(&mut self, new: TermId, old: TermId) -> Option<Rc<Phrase>> {
+        // The program's text has any brackets that a mark stands for.
+        let new = self.terms.add(Term { marks: 0, ..self.terms[new].clone() });
+        let is_other = self.terms[new].label != self.terms[old].label;
+        self.alone(new).or_else(|| is_other.then(|| self.notation(new)))
+    }
+}
+
+/// How a tree differs from the text that it was read from.
+#[derive(Default)]
+struct Changes {
+    parts: Vec<(Span, Rc<Phrase>)>,
+    /// Whether a node that stands for the whole text is in control.
+    in_control: bool,
+}
+
+fn holds(outer: Span, inner: Span) -> bool {
+    outer.file == inner.file && outer.start <= inner.start && inner.end <= outer.end
 }

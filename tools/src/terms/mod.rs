@@ -114,7 +114,7 @@ impl<'a> Printer<'a> {
 
     /// The terms at these nodes, as far as they are small enough.
     fn read(&mut self, state: &mut State, nodes: &[NodeId]) -> Vec<TermId> {
-        if self.speller.terms.len() > MOST_TERMS {
+        if self.speller.terms.len() > MOST_TERMS + 2 * self.speller.oracle.originals() {
             self.speller.forget();
             self.printed.clear();
         }

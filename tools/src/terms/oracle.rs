@@ -1,6 +1,7 @@
 //! A run of the definition apart from the one that is shown, which checks the printer's guesses by
 //! running the syntax part forwards.
 
+use super::reading::{Evaluation, Reading};
 use super::term::{Label, Term, TermId, Terms};
 use coppice_base::source::Span;
 use coppice_engine::{Definition, Limits, Source};
@@ -16,6 +17,9 @@ use std::ops::Range;
 
 /// A guess that takes more work than this to check is taken to be wrong.
 const MOST_WORK: u64 = 200_000;
+
+/// The text of a program whose tree has more parts is not used.
+const LARGEST_PROGRAM: usize = 1_000_000;
 
 /// A macro-operation or a basic function.
 #[derive(Clone, Copy, PartialEq)]
@@ -34,8 +38,9 @@ pub struct Oracle<'a> {
 /// What is known of the program as it was read.
 #[derive(Default)]
 struct Parsed {
-    /// The words of the trees that each stretch was read as.
-    words: FxHashSet<(Span, Word)>,
+    /// The trees that each stretch was read as, by their words.
+    trees: FxHashMap<(Span, Word), TermId>,
+    terms: usize,
     phrases: FxHashSet<(NonterminalId, Range<usize>)>,
 }
 
@@ -199,54 +204,71 @@ impl<'a> Oracle<'a> {
         }
     }
 
-    /// Whether the program was read with this tree for its stretch, and that stretch as
-    /// this nonterminal.
-    pub fn was_read(&mut self, program: &Source, term: &Term, nonterminal: NonterminalId) -> bool {
-        let Some((span, word)) = term.span.filter(|span| span.file == 0).zip(term.word()) else {
-            return false;
-        };
+    /// The tree that the term's stretch of the program was read as, if that has the term's word
+    /// and the stretch is this nonterminal.
+    pub fn original(
+        &mut self,
+        terms: &mut Terms,
+        program: &Source,
+        id: TermId,
+        nonterminal: NonterminalId,
+    ) -> Option<TermId> {
+        let span = terms[id].span.filter(|span| span.file == 0)?;
+        let word = terms[id].word()?;
         if self.parsed.is_none() {
-            self.parsed = Some(self.parse(program));
+            let nothing = Parsed::default;
+            self.parsed = Some(self.parse(terms, program).unwrap_or_else(nothing));
         }
-        self.parsed.as_ref().is_some_and(|parsed| {
-            parsed.words.contains(&(span, word))
-                && parsed.phrases.contains(&(nonterminal, span.range()))
-        })
+        let parsed =
+            self.parsed.as_ref().filter(|p| p.phrases.contains(&(nonterminal, span.range())))?;
+        parsed.trees.get(&(span, word)).copied()
     }
 
-    fn parse(&mut self, program: &Source) -> Parsed {
-        let grammar = &self.state.model.grammar;
-        let mut parsed = Parsed::default();
-        let mut machine = self.machine(None);
-        if session::load(&mut machine, program).is_err() {
-            return parsed;
-        }
-        let first_nonterminal = coppice_grammar::flat::Flat::new(grammar).nonterminal(0);
-        let phrases =
-            syntax::outline(&mut machine, program.text(), grammar.start).into_iter().flatten();
-        parsed.phrases.extend(phrases.filter_map(|phrase| {
-            Some((phrase.symbol.checked_sub(first_nonterminal)?, phrase.range))
-        }));
-        let forest = &self.state.forest;
-        let span_of = |tree: &Value| self.state.places.span(forest.own_place(tree));
-        let mut pending: Vec<_> =
-            forest.roots.iter().map(|&root| (Value::Node(root), true)).collect();
-        let mut seen = FxHashSet::default();
-        while let Some((tree, is_whole)) = pending.pop() {
-            if matches!(&tree, Value::Tree(shared) if !seen.insert(std::rc::Rc::as_ptr(shared))) {
-                continue;
-            }
-            let span = span_of(&tree);
-            parsed.words.extend(span.zip(forest.word(&tree)).filter(|_| is_whole));
-            // All that one rule builds has its stretch, but only the last such part stands for it.
-            let children = forest.children(&tree);
-            let last =
-                children.iter().rposition(|child| span_of(child) == span).filter(|_| is_whole);
-            for (position, child) in children.iter().enumerate() {
-                let inherits = Some(position) == last && !forest.children(child).is_empty();
-                pending.push((child.clone(), span_of(child) != span || inherits));
-            }
-        }
-        parsed
+    /// How many terms the program has added.
+    pub fn originals(&self) -> usize {
+        self.parsed.as_ref().map_or(0, |parsed| parsed.terms)
     }
+
+    pub fn forget(&mut self) {
+        self.parsed = None;
+        self.state.forest = Default::default();
+        self.state.places = Default::default();
+    }
+
+    fn parse(&mut self, terms: &mut Terms, program: &Source) -> Option<Parsed> {
+        let grammar = &self.state.model.grammar;
+        let mut machine = self.machine(None);
+        session::load(&mut machine, program).ok()?;
+        let first_nonterminal = coppice_grammar::flat::Flat::new(grammar).nonterminal(0);
+        let phrases = syntax::outline(&mut machine, program.text(), grammar.start)?.into_iter();
+        let phrases =
+            phrases.filter_map(|p| Some((p.symbol.checked_sub(first_nonterminal)?, p.range)));
+        let root = Value::Node(*self.state.forest.roots.first()?);
+        let before = terms.len();
+        let root = Reading::new(terms, &mut self.state, &Evaluation::default(), LARGEST_PROGRAM)
+            .term(&root)?;
+        Some(Parsed {
+            trees: by_stretch(terms, root),
+            phrases: phrases.collect(),
+            terms: terms.len() - before,
+        })
+    }
+}
+
+/// All that one rule builds has the rule's stretch, but only the last such part stands for it.
+fn by_stretch(terms: &Terms, root: TermId) -> FxHashMap<(Span, Word), TermId> {
+    let mut trees = FxHashMap::default();
+    let mut pending = vec![(root, true)];
+    while let Some((id, is_whole)) = pending.pop() {
+        let term = &terms[id];
+        if let Some(key) = term.span.zip(term.word()).filter(|_| is_whole) {
+            trees.entry(key).or_insert(id);
+        }
+        let last = term.children.iter().rposition(|&child| terms[child].span == term.span);
+        for (position, &child) in term.children.iter().enumerate() {
+            let inherits = is_whole && Some(position) == last && !terms[child].children.is_empty();
+            pending.push((child, terms[child].span != term.span || inherits));
+        }
+    }
+    trees
 }

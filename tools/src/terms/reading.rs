@@ -16,6 +16,7 @@ const LARGEST_CAPTIONED: usize = 200;
 const LARGEST_VALUE: usize = 60;
 
 /// What a definition's `evaluate` shorthands say about values.
+#[derive(Default)]
 pub struct Evaluation {
     /// The control words whose payload is their node's value.
     words: Vec<Control>,

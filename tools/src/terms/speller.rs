@@ -60,6 +60,7 @@ impl<'a> Speller<'a> {
     pub fn forget(&mut self) {
         self.terms = Terms::default();
         self.found.clear();
+        self.oracle.forget();
     }
 
     /// The term as whichever nonterminal it is, if it is one.

@@ -126,7 +126,8 @@ fn source_line(place: &Place) -> SourceLine {
 
 /// The snapshot with a word over trees that need not be in the forest.
 fn with_scratch(snapshot: &Snapshot, word: &str, children: Vec<Child>) -> Snapshot {
-    let (mut snapshot, labels) = (snapshot.clone(), Labels::of(Leaf::Word(word.into())));
+    let mut snapshot = snapshot.clone();
+    let labels = Labels::of(Leaf::Word(word.into()));
     snapshot
         .trees
         .insert(SCRATCH, Rc::new(Record { labels, children: children.into(), is_node: true }));

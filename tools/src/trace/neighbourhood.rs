@@ -87,7 +87,8 @@ impl<'s> Neighbourhood<'s> {
 
     /// Keeps a tree, and the way to it from the nearest node.
     fn keep(&mut self, spot: &Spot) -> Option<&mut Emphasis> {
-        let (mut tree, mut key) = (&Child::Tree(spot[0]), vec![spot[0]]);
+        let mut tree = &Child::Tree(spot[0]);
+        let mut key = vec![spot[0]];
         self.snapshot.record(tree)?;
         for &position in &spot[1..] {
             tree = self.snapshot.record(tree)?.children.get(position as usize)?;

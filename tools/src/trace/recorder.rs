@@ -153,7 +153,8 @@ impl<'r> Recorder<'r> {
 
     /// The heading of a use of a rule, if it is selected.
     fn select(&mut self, state: &State, rule: RuleId, step: u64) -> Outcome<Option<Heading>> {
-        let (syntax, name) = (self.began_at.is_none(), &state.model.rules[rule].name);
+        let syntax = self.began_at.is_none();
+        let name = &state.model.rules[rule].name;
         let depth = self.open.last().map_or(0, |open| open.depth);
         if !syntax && self.selection.is_over(step) && !self.applying.contains(&true) {
             self.selection_is_over = true;
@@ -193,10 +194,13 @@ impl<'r> Recorder<'r> {
         if !self.described_rules.insert(id) {
             return Ok(());
         }
-        let (model, rule) = (state.model, &state.model.rules[id]);
+        let model = state.model;
+        let rule = &state.model.rules[id];
         let (file, line) = model.locate(rule.span).map(|at| (at.file, at.line)).unwrap_or_default();
-        let (text, prose) = (rule_text(model, rule), model.prose(rule.span).unwrap_or(""));
-        let (name, html) = (rule.name.clone(), web::markup(web::prose(prose)).into_string());
+        let text = rule_text(model, rule);
+        let prose = model.prose(rule.span).unwrap_or("");
+        let name = rule.name.clone();
+        let html = web::markup(web::prose(prose)).into_string();
         self.emit(Event::Rule(events::Rule { name, file, line, text, prose: prose.into(), html }))
     }
 
@@ -335,9 +339,13 @@ impl Observer for Recorder<'_> {
 
 fn place(state: &State, place: Place) -> Option<events::Place> {
     let span = state.places.span(place)?;
-    let (source, end) = (&state.places.sources[span.file as usize], span.end as usize);
-    let (from, to) = (source.locate(span.range()), source.locate(end..end));
-    let (text, from, to) = (from.text, (from.line, from.column), (to.line, to.column));
+    let source = &state.places.sources[span.file as usize];
+    let end = span.end as usize;
+    let from = source.locate(span.range());
+    let to = source.locate(end..end);
+    let text = from.text;
+    let from = (from.line, from.column);
+    let to = (to.line, to.column);
     Some(events::Place { source: span.file, from, to, text })
 }
 

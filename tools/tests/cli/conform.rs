@@ -77,10 +77,10 @@ fn a_hang_ends_the_whole_process_group() {
 }
 
 #[test]
-fn a_missing_executable_is_reported_once_and_passes_no_case() {
+fn a_missing_executable_is_one_error() {
     let done = stand_in("").run(&["conform", "s.toml", "--command", "no-such-program {}"]);
-    let done = done.exits(1).shows("missing executable").shows("0 passed, 3 failed");
-    assert_eq!(done.stdout.matches("cannot run no-such-program").count(), 1);
+    let done = done.exits(2).prints("").says("missing executable");
+    assert_eq!(done.stderr.matches("cannot run no-such-program").count(), 1);
 }
 
 #[test]
@@ -225,4 +225,118 @@ fn an_adapters_file_may_lie_in_a_folder_but_not_outside_the_case() {
         with_adapter(&here, &format!("file = '{file}'")).exits(2).says("`file`").says("a.toml:3:");
     }
     assert_eq!(here.read("kept"), "old");
+}
+
+#[test]
+fn no_decision_excuses_a_crash_and_no_known_entry_another_way_of_failing() {
+    let here = stand_in("kill -SEGV $$");
+    let known = "[known]\n's:sum' = 'wrong output: it cannot add'";
+    with_adapter(&here, known).exits(1).shows("crash, where [known] has wrong output");
+    with_adapter(&stand_in("echo 12"), known).exits(0).shows("1 known");
+    with_adapter(&here, "[known]\n's:sum' = 'it cannot add'").exits(0).shows("1 known");
+    here.write("s.toml", SUITE.replace("output = \"3\"", "output = \"3\"\ndecision = \"taste\""));
+    conform(&here, &[]).exits(1).shows("FAIL s:sum: crash");
+}
+
+#[test]
+fn to_refuse_everything_or_to_run_nothing_is_no_success() {
+    let here = stand_in("");
+    let done = here.run(&["conform", "s.toml", "--command", "false {}"]).exits(1);
+    done.shows("0 of 2 valid programs pass; 1 of 1 faulty").shows("NO VALID PROGRAM PASSES");
+    with_adapter(&here, "[unsupported]\nanything = '.'").exits(1).says("no case ran");
+    here.run(&["conform", "s.toml", "--shard", "4/4"]).exits(1).says("no case ran");
+}
+
+#[test]
+fn features_go_by_the_rules_that_fire_and_stale_names_are_pointed_out() {
+    let rest = "[unsupported]\nchoice = ['if', 'iff/true']\n[known]\n's:gone' = 'crash'\n'other:a' = 'crash'";
+    let done =
+        with_adapter(&stand_in("echo 3"), rest).exits(0).shows("2 passed, 0 failed, 1 skipped");
+    let done = done.says("`s:gone`, which names no case").says("`iff/true`, which names no rule");
+    assert!(!done.stderr.contains("other:a"));
+}
+
+#[test]
+fn the_known_table_is_updated_in_place() {
+    let here = stand_in("echo 12");
+    let rest = "[known]\n# A remark.\n's:sum' = 'it cannot add'\n's:less' = 'crash'\n\n[errors]\nmessages = true\n";
+    with_adapter(&here, rest).exits(1);
+    for _ in 0..2 {
+        here.run(&["conform", "s.toml", "--impl", "a.toml", "--update-known"]).exits(0);
+        let known = "# A remark.\n's:sum' = \"wrong output: it cannot add\"\n\"s:zero\" = \"wrong error\"\n\n[errors]";
+        assert!(here.read("a.toml").contains(known), "{}", here.read("a.toml"));
+    }
+    here.run(&["conform", "s.toml", "--impl", "a.toml"]).exits(0).shows("2 known");
+}
+
+#[test]
+fn junit_has_a_crash_as_an_error_and_the_same_class_in_any_shard() {
+    let here = stand_in("kill -SEGV $$");
+    for flags in [&["--shard", "1/2"][..], &[]] {
+        conform(&here, &[flags, &["--junit", "r.xml"]].concat()).exits(1);
+        let xml = here.read("r.xml");
+        assert!(xml.contains("<testcase classname=\"imp.s\" name=\"s:sum\""));
+        assert!(
+            xml.contains("<error message=\"crash\">")
+                && xml.contains("failures=\"0\" errors=\"1\">")
+        );
+    }
+}
+
+#[test]
+fn failures_are_grouped_by_cause_shrunk_and_cited() {
+    let here = Scratch::new();
+    here.edited_copy("imp", "m * n", "m * n + 1");
+    let command = format!("'{}' run --spec mine {{}}", crate::support::COPPICE);
+    let conform =
+        |flags: &[&str]| here.run(&[&["conform", "imp", "--command", &command], flags].concat());
+    let json = conform(&["--json", "--shrink", "--html", "r.html"]).exits(1).json();
+    let language = &json["languages"][0];
+    let group = &language["groups"][0];
+    assert_eq!(group["rule"]["name"], "compute/*");
+    assert!(group["cases"].as_array().unwrap().len() > 2);
+    assert!(group["shrunk"]["case"]["program"].as_str().unwrap().len() < 16, "{group}");
+    assert!(here.read("r.html").contains("href=\"#imp:compute/*\""));
+    let id = &group["cases"][0];
+    let rules = |report: &serde_json::Value| {
+        report["cases"].as_array().unwrap().iter().find(|case| case["id"] == *id).unwrap()["depends_on"].clone()
+    };
+    let only = ["--only", id.as_str().unwrap()];
+    assert_eq!(
+        rules(&conform(&[only[0], only[1], "--json"]).json()["languages"][0]),
+        rules(language)
+    );
+    conform(&only).shows("GROUP wrong output").shows("rule     | ").shows("source   | ");
+}
+
+#[test]
+fn shrinking_keeps_the_implementations_message() {
+    let here = Scratch::new();
+    here.write(
+        "s.toml",
+        "language = 'imp'\n[[case]]\nname = 'a'\nprogram = 'x := 4; print x % 3;'\noutput = '1'",
+    );
+    here.write(
+        "impl.sh",
+        "grep -q % $1 && echo unknown operator >&2 || echo other trouble >&2; exit 1",
+    );
+    let json = conform(&here, &["--shrink", "--json"]).exits(1).json();
+    let shrunk = &json["languages"][0]["groups"][0]["shrunk"];
+    assert_eq!(shrunk["got"]["message"], "unknown operator");
+    assert!(!shrunk["case"]["program"].as_str().unwrap().contains(":= 4"));
+}
+
+#[test]
+fn programs_with_their_answers_beside_or_within_them_are_a_suite() {
+    let here = Scratch::new();
+    here.run(&["new", "d"]).exits(0);
+    here.run(&["conform", "--spec", "d", "d/examples", "--machine", "plain"])
+        .exits(0)
+        .shows("1 passed");
+    here.write("t/sum.apl", "+/⎕").write("t/sum.in", "1 2").write("t/sum.out", "3");
+    here.write("t/more/a.imp", "print 1; // expect: 1\nprint 2; // expect: 3");
+    here.run(&["conform", "t"]).exits(0).prints("apl: 1 passed, 0 failed\n");
+    let done = here.run(&["conform", "t", "--expect", "// expect: (.*)"]).exits(1);
+    done.shows("FAIL t:more/a.imp: wrong output").shows("in all: 1 passed, 1 failed");
+    here.run(&["conform", "t", "--junit", "t/sum.out"]).exits(2).says("not overwritten");
 }
