@@ -38,7 +38,7 @@ impl Bench<'_> {
             });
             for cut in cuts.iter().take_while(|_| has_time()) {
                 let smaller = tidied(&self.replaced(text, cut.0.clone(), cut.1));
-                if smaller.len() + 1 >= text.len() || !tried.insert(smaller.clone()) {
+                if smaller.len() >= text.len() || !tried.insert(smaller.clone()) {
                     continue;
                 }
                 let candidate = self.run(&smaller, &best.case.input);
@@ -79,7 +79,11 @@ impl Bench<'_> {
         }
         let all = 0..program.case.program.len();
         cuts.extend(phrases.iter().map(|phrase| (all.clone(), program.text(phrase))));
-        cuts.retain(|(range, new)| new.len() < range.len());
+        // A constant is simpler than a name as short, and frees whatever declares or sets the name.
+        let is_name = |range: &Range<usize>| {
+            program.case.program[range.clone()].starts_with(char::is_alphabetic)
+        };
+        cuts.retain(|(range, new)| new.len() < range.len() || *new == "1" && is_name(range));
         cuts
     }
 }

@@ -108,7 +108,7 @@ impl Page<'_> {
         html! {
             li {
                 b { (group.heading()) }
-                @if let Some(rule) = &group.rule { ", likely from " (self.link(&rule.name)) " " (rule.section) }
+                @if let Some(rule) = &group.rule { ", likely from " (self.link(&rule.name)) @if !rule.section.is_empty() { ", under “" (rule.section) "”" } }
                 p.members { @for id in &group.cases { (self.link(id)) " " } }
                 @if let Some(shrunk) = &group.shrunk { (pane("Shrunk", &shrunk.case.program)) (outputs(&shrunk.case, &shrunk.got)) }
             }

@@ -233,6 +233,9 @@ impl<'m> Names<'m> {
             is_among(OPTIONS, piece) && !item.is_equation && !self.entries.contains_key(piece);
         let class = match token {
             Token::Other => return html! { (piece) },
+            Token::Identifier if is_applied(pieces, at) && tokens::is_basic(piece) => {
+                return html! { (piece) };
+            }
             Token::Identifier if is_applied(pieces, at) => return self.linked(piece),
             Token::Identifier if item.has_param(piece) => "parameter",
             Token::Identifier if opens || is_option || is_among(KEYWORDS, piece) => "keyword",

@@ -5,6 +5,7 @@ use super::index::{Index, Occurrence, Scope};
 use super::mentions::Kind;
 use super::workspace::Workspace;
 use crate::tokens;
+use coppice_notation::Inference;
 use coppice_notation::model::Basic;
 use lsp_types::{
     CompletionItem, CompletionItemKind, DocumentSymbol, Hover, HoverContents, Location,
@@ -79,7 +80,7 @@ impl Cursor<'_> {
             if kind != Kind::Parameter {
                 sections.push(format!("```lfms\n{}\n```", self.defining_items(found).join("\n")));
             }
-            sections.extend(self.sorts(found, kind));
+            sections.extend(self.sorts(name, kind));
             sections.push(chapter.prose(&chapter.items[first.item]));
         } else {
             let &(_, _, least, most) = Basic::NAMED.iter().find(|function| function.0 == name)?;
@@ -97,8 +98,22 @@ impl Cursor<'_> {
         })
     }
 
-    fn sorts(&self, _found: &Occurrence, _kind: Kind) -> Option<String> {
-        None
+    /// What inference finds below a word, or going into and out of a macro-operation.
+    fn sorts(&self, name: &str, kind: Kind) -> Option<String> {
+        if !matches!(kind, Kind::Word | Kind::Macro) {
+            return None;
+        }
+        let folder = self.workspace.folder(self.index.chapters[self.chapter].path.parent()?);
+        let definition = self.workspace.load(folder.ok()?).ok()?;
+        let model = definition.model();
+        let inference = Inference::of(model)?;
+        let lines = if kind == Kind::Macro {
+            let named = (0..model.macros.len()).filter(|&id| model.macros[id].name == name);
+            named.filter_map(|id| inference.of_operation(id)).collect()
+        } else {
+            inference.of_word(name)
+        };
+        (!lines.is_empty()).then(|| format!("As inferred:\n```lfms\n{}\n```", lines.join("\n")))
     }
 
     fn defining_items(&self, found: &Occurrence) -> Vec<&str> {

@@ -80,7 +80,9 @@ impl Speller<'_> {
             done = inner.end;
         }
         phrase.pieces.push(Piece::Verbatim(text[done as usize..span.end as usize].into()));
-        phrase.cost = phrase.cost.max(KEPT_BYTE * (span.range().len() as u64 + 1));
+        // It is dearer than any rule that needs the same parts.
+        phrase.cost =
+            phrase.cost.max(KEPT_BYTE * span.range().len() as u64).saturating_add(KEPT_BYTE);
         Some(phrase.into())
     }
 

@@ -323,7 +323,7 @@ fn shrinking_keeps_the_implementations_message() {
     let json = conform(&here, &["--shrink", "--json"]).exits(1).json();
     let shrunk = &json["languages"][0]["groups"][0]["shrunk"];
     assert_eq!(shrunk["got"]["message"], "unknown operator");
-    assert!(!shrunk["case"]["program"].as_str().unwrap().contains(":= 4"));
+    assert_eq!(shrunk["case"]["program"].as_str().unwrap().matches(';').count(), 1);
 }
 
 #[test]

@@ -81,14 +81,14 @@ fn a_definition_that_sticks_is_shown_a_small_program() {
 fn hints_shape_the_programs_and_a_faulty_one_is_refused_at_its_line() {
     let here = Scratch::new();
     here.run(&["new", "d"]).exits(0);
-    here.write("d/hints.toml", "[phrases]\nDigits = ['77']\n[weights]\n'Term/multiply' = 0\n");
+    here.write("d/hints.toml", "[phrases]\nDigits = ['77']\n[weights]\n'Exp/multiply' = 0\n");
     let suite = here.run(&["generate", "--spec", "d", "-n", "5"]).exits(0).shows("print 77").stdout;
     assert!(!suite.contains('*'));
-    here.write("d/hints.toml", "[phrases]\nStmt = ['print <Sun>;']\n");
+    here.write("d/hints.toml", "[phrases]\nStmt = ['print <Ex>;']\n");
     here.run(&["generate", "--spec", "d"])
         .exits(2)
         .says("hints.toml:2:")
-        .says("did you mean `Sum`?");
+        .says("did you mean `Exp`?");
 }
 
 #[test]

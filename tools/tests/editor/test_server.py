@@ -163,6 +163,7 @@ async def test_hover_gives_the_rule_and_its_prose(client, folder):
     hover = await client.text_document_hover_async(types.HoverParams(**at(path, "double(left)")))
     assert "double(n) = n + n" in hover.contents.value and "Twice as much." in hover.contents.value
     assert covered(path.as_uri(), hover.range) == "double"
+    assert "As inferred:\n```lfms\ndouble(" in hover.contents.value
 
 
 async def test_completion_knows_the_folder_and_the_rule(client, folder):
