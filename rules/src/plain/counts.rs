@@ -108,8 +108,20 @@ impl Writer<'_, '_> {
                 items.reverse();
             }
             best = best.or_cheaper(self.listed(&Data::vector(items))?);
+            if count > 1 {
+                best = best.or_cheaper(self.offsets(interval, count)?);
+            }
         }
         Ok(best)
+    }
+
+    /// A short interval as its symbols plus a list of numbers, as in `k+1 2 3`.
+    fn offsets(&mut self, interval: &Interval, count: i64) -> Result<Phrase> {
+        let first = Model::default().value(&interval.first());
+        let step = if interval.falls { -1 } else { 1 };
+        let numbers: Vec<i64> = (0..count).map(|place| first + step * place).collect();
+        let symbols = self.count(&(&interval.first() - first))?;
+        Ok(Phrase::dyadic(symbols, "+", Phrase::scalar(Text::integers(&numbers)), count as Cost))
     }
 
     pub(super) fn data(&mut self, data: &Data) -> Result<Phrase> {

@@ -15,6 +15,8 @@ const STEPS_FOR_A_GUESS: u64 = 200_000;
 /// How many cheaper classes, and how many given arrays, the guesses for one part are made from.
 const CLASSES_TO_GUESS: usize = 8;
 const ARRAYS_TO_GUESS: usize = 3;
+/// The most operations in a part for which selections are guessed.
+const LARGEST_TO_GUESS: usize = 20;
 /// Guesses use only functions that have a value for all numbers.
 const GUESSED_MONADIC: &str = "-|";
 const GUESSED_DYADIC: &str = "+-×⌈⌊";
@@ -86,6 +88,7 @@ impl Search<'_, '_> {
             }
         }
         guesses.extend(self.simple_terms(part)?);
+        guesses.extend(self.selections(part)?);
         let mut priced = Vec::new();
         for guess in guesses {
             priced.push((self.cost(&guess, values)?, guess));
@@ -93,6 +96,29 @@ impl Search<'_, '_> {
         priced.retain(|(price, guess)| *price < cost && guess.shape == part.shape);
         priced.sort_by_key(|(price, _)| *price);
         Ok(priced.into_iter().map(|(_, guess)| guess).collect())
+    }
+
+    /// The selections that a term makes, each from a given array that it reads.
+    fn selections(&mut self, part: &Term) -> Result<Vec<Term>> {
+        let mut terms = Vec::new();
+        if part.size > LARGEST_TO_GUESS {
+            return Ok(terms);
+        }
+        let parts = part.subterms();
+        let is_selection = |term: &&&Term| {
+            let selects =
+                matches!(term.kind(), Kind::Take | Kind::Drop | Kind::Subarray | Kind::Section);
+            selects && term.shape == part.shape
+        };
+        for selection in parts.iter().filter(is_selection) {
+            for array in parts.iter().filter(|term| matches!(term.kind(), Kind::Name(_))) {
+                if array.shape == selection.operands[0].shape {
+                    let guess = self.world().build(selection.op.clone(), vec![(*array).clone()])?;
+                    terms.extend((!terms.contains(&guess)).then_some(guess));
+                }
+            }
+        }
+        Ok(terms)
     }
 
     /// Constants, and single functions of the arrays that a term reads.

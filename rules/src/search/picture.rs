@@ -24,6 +24,7 @@ struct Mark<'t> {
     line: &'static str,
 }
 
+const GREY: &str = "#bbbbbb";
 const FIRST: [&str; 2] = ["#dbe9f9", "#2563ab"];
 const SECOND: [&str; 2] = ["#fde3b8", "#c2610a"];
 
@@ -105,10 +106,9 @@ impl Search<'_, '_> {
                 r#"<tr><td bgcolor="{fill}">{title}</td><td align="left">{text}</td></tr>"#
             );
         }
-        let graph = self.graph();
-        let nodes: usize = graph.analysis.members.values().map(Vec::len).sum();
-        let classes = graph.number_of_classes();
-        rows += &format!(r#"<tr><td colspan="2">{nodes} e-nodes in {classes} classes</td></tr>"#);
+        let classes = self.graph().number_of_classes();
+        let key = format!("{classes} classes; a row is an e-node, with its least cost");
+        rows += &format!(r#"<tr><td colspan="2" align="left">{key}</td></tr>"#);
         Ok(dot::title(&format!(r#"<table border="0">{rows}</table>"#)))
     }
 
@@ -168,15 +168,18 @@ fn table(
         }
         let fills: Vec<_> = row.marks.iter().map(|mark| marks[*mark].fill).collect();
         let fill = if fills.is_empty() { "white".into() } else { fills.join(":") };
-        html += &format!(
-            r#"<tr><td port="w{place}" bgcolor="{fill}" align="left">{}</td><td port="e{place}" bgcolor="{fill}" align="right">{}</td></tr>"#,
-            dot::escape(label.trim()),
-            row.cost
-        );
-        let line = row.marks.last().map(|mark| marks[*mark].line);
+        let label = dot::escape(label.trim());
+        html += &format!(r#"<tr><td bgcolor="{fill}" align="left">{label}</td>"#);
+        html += &format!(r#"<td port="e{place}" bgcolor="{fill}">{}</td></tr>"#, row.cost);
         for operand in &row.operands {
-            let style =
-                [("color", line.unwrap_or("#bbbbbb")), ("penwidth", line.map_or("1", |_| "2"))];
+            let style = match row.marks.last() {
+                Some(mark) => [("color", marks[*mark].line), ("penwidth", "2")],
+                // The marked terms decide the layout, which an arrow that leads back would upset.
+                None if number(operand) < number(&class) => {
+                    [("color", GREY), ("constraint", "false")]
+                }
+                None => [("color", GREY), ("weight", "0")],
+            };
             let to = format!("c{}", number(operand));
             statements.push(dot::edge(&name, Some(&format!("e{place}")), &to, &style));
         }
