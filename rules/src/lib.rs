@@ -12,9 +12,6 @@
 //! # Ok::<(), coppice_rules::Fault>(())
 //! ```
 
-#![forbid(unsafe_code)]
-#![warn(missing_docs)]
-
 mod arithmetic;
 mod book;
 mod decision;
