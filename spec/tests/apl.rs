@@ -31,6 +31,7 @@ const AT_ANY_RANK: &[Law] = &[
     ("grade sorts", "∧/(¯1↓S)≤1↓S←(,M)[⍋,M]", "1"),
     ("grade is stable", "⍋,M", "⍋(1000×,M)+⍳⍴,M"),
     ("decode undoes encode", "5 4 3⊥5 4 3⊤M", "60|M"),
+    ("long search", "W⍳⌽W←100⍴M", "⎕IO++/∧\\(⌽W)∘.≠W←100⍴M"),
     ("execute undoes format", "(⍴M)⍴⍎'0↓',(⍕,M),' 0'", "M"),
 ];
 
@@ -53,6 +54,34 @@ const ALONG_AN_AXIS: &[Law] = &[
     ("sums", "+\\[K]M", "(+\\[K]M+0.5)-+\\[K](⍴M)⍴0.5"),
     ("last prefix", "(LEN=1+(⍳LEN)-⎕IO)/[K]-\\[K]M", "((⍴M)⌊1+9×K≠⍳⍴⍴M)⍴-/[K]M"),
     ("Boolean scan", "<\\[K]M>0", "(M>0)∧1=+\\[K]M>0"),
+];
+
+/// `M,¨N` is a nested array of the shape of `M`.
+const NESTED: &[Law] = &[
+    ("disclose undoes enclose", "⊃[⍳⍴⍴M]⊂[⍳⍴⍴M]M", "M"),
+    ("enclosing axes transposes", "↑⊂[P]M", "(⍋P)⍉M"),
+    ("pervasion", "∊(M,¨N)×2", "2×∊M,¨N"),
+    ("each of a scalar function", "∊(M,¨N)-¨N", "∊(M,¨N)-N"),
+    ("rank 0", "M(-⍤0)N", "M-N"),
+    ("any operand reduces", "-⍨⍨/0,,M", "-/0,,M"),
+    ("any operand scans", "-⍨⍨\\,M", "-\\,M"),
+    ("any operand in a product", "M∘.(-⍨)B", "-M∘.-B"),
+    ("windows", "2-/0,,M", "(¯1↓0,,M)-,M"),
+    ("long search of items", "W⍳⌽W←100⍴M,¨N", "⎕IO++/∧\\~(⌽W)∘.≡W←100⍴M,¨N"),
+    ("sets", "(W~B),W∩,B⊣W←∪,M", "W[⍋(W←∪,M)∊B]"),
+    ("selective assignment", "T↑W⊣(T↑W)←T↑N⊣W←M", "T↑N"),
+    ("assignment through enlist", "∊W⊣(∊W)←⌽∊W←M,¨N", "⌽∊M,¨N"),
+    ("complex division", "⌊0.5+9 11∘.○(M×3J4)÷3J4", "1 0∘.×M"),
+];
+
+const DIRECT: &[Law] = &[
+    ("mix undoes split", "↑↓M", "M"),
+    ("fork", "M(+×-)N", "(M+N)×M-N"),
+    ("power", "(⍉⍣2)M", "M"),
+    ("at", "(-@{⍵<0})M", "|M"),
+    ("where", "M[⍸M>0]", "(,M>0)/,M"),
+    ("key", ",{+/⍵}⌸⍨,M", "(∪,M)×+/(∪,M)∘.=,M"),
+    ("interval index", "¯3 0 4⍸M", "¯1+⎕IO++/M∘.≥¯3 0 4"),
 ];
 
 /// The random choices of one case, taken in turn.
@@ -146,8 +175,8 @@ fn broken(apl: &Definition, setup: &str, laws: &[Law]) -> Vec<&'static str> {
 }
 
 /// Tries the laws on seeded cases of each rank from `least_rank` to 4, in each origin.
-fn hold(laws: &[Law], least_rank: usize) -> Result<(), String> {
-    let apl = coppice_spec::load("apl").unwrap();
+fn hold(language: &str, laws: &[Law], least_rank: usize) -> Result<(), String> {
+    let apl = coppice_spec::load(language).unwrap();
     for (rank, origin) in (least_rank..=4).flat_map(|rank| [(rank, 0), (rank, 1)]) {
         let lengths = prop::sample::select(vec![0, 1, 2, 2, 2, 3, 3, 3]);
         let cases = (prop::collection::vec(lengths, rank), prop::collection::vec(any::<u8>(), 251));
@@ -175,12 +204,22 @@ fn hold(laws: &[Law], least_rank: usize) -> Result<(), String> {
 
 #[test]
 fn laws_of_any_rank_hold() {
-    hold(AT_ANY_RANK, 0).unwrap();
+    hold("apl", AT_ANY_RANK, 0).unwrap();
 }
 
 #[test]
 fn laws_along_an_axis_hold() {
-    hold(ALONG_AN_AXIS, 1).unwrap();
+    hold("apl", ALONG_AN_AXIS, 1).unwrap();
+}
+
+#[test]
+fn laws_of_nested_arrays_hold() {
+    hold("apl2", NESTED, 0).unwrap();
+}
+
+#[test]
+fn laws_of_direct_functions_hold() {
+    hold("apl-dfn", DIRECT, 0).unwrap();
 }
 
 #[test]
@@ -189,6 +228,6 @@ fn false_laws_are_caught() {
     let wrong_when_empty = ("nothing is empty", "0<×/⍴M", "1");
     let wrong_in_origin_0 = ("subscripts start at 1", "⍳1", ",1");
     for law in [wrong_elements, wrong_when_empty, wrong_in_origin_0] {
-        assert!(hold(&[law], 0).unwrap_err().contains(law.0));
+        assert!(hold("apl", &[law], 0).unwrap_err().contains(law.0));
     }
 }
