@@ -118,6 +118,10 @@ def long_program(language: str, write: Callable[[int], texts.Text]) -> Benchmark
 COUNTDOWN = Peer(CPYTHON, HERE / "imp/countdown.py")
 TURNS = 10_000_000
 
+# Each has a twin in Python. The languages that are not built in have these definitions.
+WHOLE_PROGRAMS = sorted(path for path in (HERE / "programs").glob("*.*") if path.suffix != ".py")
+DEFINITIONS = {".lambda": HERE.parent / "examples/lambda", ".obj": HERE / "objects"}
+
 PROGRAMS = [
     altran("series", "power-series", 80, SERIES),
     altran("determinant", "determinant", 14, DETERMINANT),

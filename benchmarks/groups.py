@@ -5,14 +5,29 @@ import statistics
 import subprocess
 import tomllib
 from functools import partial
+from pathlib import Path
 
 import peers
 import texts
-from catalogue import ARRAYS, COUNTDOWN, GROWING, HERE, LOOPS, PROGRAMS, SPEC, TURNS, Benchmark, Work
+from catalogue import (
+    ARRAYS,
+    COUNTDOWN,
+    DEFINITIONS,
+    GROWING,
+    HERE,
+    LOOPS,
+    PROGRAMS,
+    SPEC,
+    TURNS,
+    WHOLE_PROGRAMS,
+    Benchmark,
+    Work,
+)
 from measure import MEGABYTE, Cost, Job, Meter, expect
 from peers import Peer
 from report import Bounded, Group, Row, Skipped, megabytes, number, seconds
 
+MEAN_RATIO, WORST_RATIO = 3, 10
 ARRAY_RATIO, ELEMENT_BYTES = 50, 200
 LOOP_RATIO = 3
 START_RATIO = 3
@@ -38,6 +53,27 @@ def beside(benchmark: Benchmark, peer: Peer, meter: Meter) -> Row:
     size, ours, theirs = race(meter, benchmark, peer)
     costs = [seconds(ours.seconds), megabytes(ours.memory), peer.name, seconds(theirs.seconds)]
     return [f"{size:,}", *costs, megabytes(theirs.memory), number(ours.seconds / theirs.seconds)]
+
+
+def whole_costs(program: Path, meter: Meter) -> tuple[Cost, Cost]:
+    """A whole program and its twin. They have one size, so `--scale` does not apply."""
+    flags = ("--spec", str(DEFINITIONS[program.suffix])) if program.suffix in DEFINITIONS else ()
+    twin = Job((peers.bare_python(meter.folder), str(program.with_suffix(".py"))))
+    ours, theirs = meter.costs(Job((meter.coppice, "run", *flags, str(program))), twin)
+    expect(ours.words, theirs.words, "CPython")
+    return ours, theirs
+
+
+def whole(program: Path, meter: Meter) -> Row:
+    ours, theirs = whole_costs(program, meter)
+    costs = [seconds(ours.seconds), megabytes(ours.memory), seconds(theirs.seconds)]
+    return [*costs, Bounded(ours.seconds / theirs.seconds, WORST_RATIO)]
+
+
+def whole_mean(meter: Meter) -> Row:
+    costs = [whole_costs(program, meter) for program in WHOLE_PROGRAMS]
+    mean = statistics.geometric_mean(ours.seconds / theirs.seconds for ours, theirs in costs)
+    return ["", "", "", Bounded(mean, MEAN_RATIO)]
 
 
 def array(benchmark: Benchmark, elements: Work, meter: Meter) -> Row:
@@ -146,6 +182,12 @@ def man_or_boy(meter: Meter) -> Row:
 def speed_groups(coppice: str) -> list[Group]:
     bases = languages(coppice)
     return [
+        Group(
+            "whole",
+            "Whole programs",
+            ["Seconds", "MiB", "CPython's seconds", f"Time ÷ CPython's (≤ {WORST_RATIO}; mean ≤ {MEAN_RATIO})"],
+            [*((each.name, partial(whole, each)) for each in WHOLE_PROGRAMS), ("geometric-mean", whole_mean)],
+        ),
         Group(
             "peers",
             "Programs beside their peers",

@@ -274,10 +274,10 @@ impl Value {
     #[inline(always)]
     pub fn set(&mut self, value: Value) {
         let old = std::mem::replace(self, value);
-        if old.is_counted() {
-            release(old);
-        } else {
-            std::mem::forget(old);
+        match old {
+            Value::Tree(tree) if Rc::strong_count(&tree) > 1 => drop(tree),
+            Value::Tree(_) | Value::Atom(_) => release(old),
+            _ => std::mem::forget(old),
         }
     }
 
@@ -320,12 +320,18 @@ fn recycle(mut shared: Rc<Tree>, depth: usize) {
         |tree: &&mut Tree| tree.children.capacity() <= SPARE_WIDTH && depth < SPARE_WIDTH;
     let Some(tree) = Rc::get_mut(&mut shared).filter(is_small) else { return };
     while let Some(child) = tree.children.pop() {
-        if let Value::Tree(child) = child {
+        if let Value::Tree(child) = child
+            && Rc::strong_count(&child) == 1
+        {
             recycle(child, depth + 1);
         }
     }
     tree.children.clear();
-    SPARE.with_borrow_mut(|spare| spare.extend((spare.len() < SPARE_TREES).then_some(shared)));
+    SPARE.with_borrow_mut(|spare| {
+        if spare.len() < SPARE_TREES {
+            spare.push(shared);
+        }
+    });
 }
 
 impl Clone for Value {
@@ -348,6 +354,7 @@ impl Default for Value {
 
 impl Tree {
     /// Adds a last child.
+    #[inline]
     pub fn push(&mut self, child: Value) {
         self.has_pointers |= child.has_pointers();
         self.children.push(child);

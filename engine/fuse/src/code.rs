@@ -4,16 +4,20 @@ use crate::instruction::{
     BOXED_REGISTERS, Blueprint, Boxed, FIRST_BOXED_CONSTANT, FIRST_RAW_CONSTANT, Op, Operand, Pc,
     RAW_REGISTERS, Raw, Registers,
 };
+use crate::layout::{Layouts, Within};
 use coppice_base::source::Place;
 use coppice_forest::NodeId;
 use coppice_forest::value::Value;
 use coppice_forest::word::{Control, Word};
 use coppice_notation::model::BlockId;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::Cell;
 
 /// Stands for code that has not been recorded.
 pub const NOWHERE: Pc = 0;
+
+/// The credit that an entry starts with, and never exceeds.
+pub const MOST_CREDIT: i64 = 1000;
 
 /// No trace is begun once the code has this many instructions.
 const MOST_INSTRUCTIONS: usize = 1 << 19;
@@ -36,6 +40,14 @@ pub struct Start {
     pub point: Point,
     /// The one node for which the trace holds, if it takes that as a constant.
     pub node: Option<NodeId>,
+    /// Where the anchor is, if that is inside a packed node.
+    pub within: Option<Within>,
+}
+
+impl Start {
+    pub fn at(point: Point, node: Option<NodeId>) -> Start {
+        Start { point, node, within: None }
+    }
 }
 
 /// A start, and how far it has come.
@@ -46,8 +58,8 @@ pub struct Entry {
     pub hits: u32,
     /// Whether fused code should go there: it has a trace, or is due to get one.
     pub is_open: bool,
-    /// Whether too few steps could be fused from there to be worth entering.
-    pub is_barren: bool,
+    /// The steps that entering here from unfused code has taken lately, less the cost of entering.
+    pub credit: i64,
 }
 
 /// What is too long to fit in an instruction.
@@ -66,6 +78,9 @@ pub struct Code {
     pub targets: Vec<Pc>,
     pub tables: Tables,
     pub entries: Vec<Entry>,
+    pub layouts: Layouts,
+    /// The points at which a trace starts inside a packed node.
+    pub packed_points: FxHashSet<Point>,
     starts: FxHashMap<Start, u32>,
     raw_constants: FxHashMap<u64, Raw>,
     boxed_constants: FxHashMap<(u8, u64), Boxed>,
@@ -85,6 +100,8 @@ impl Code {
             targets: vec![NOWHERE],
             tables: Tables::default(),
             entries: Vec::new(),
+            layouts: Layouts::default(),
+            packed_points: FxHashSet::default(),
             starts: FxHashMap::default(),
             raw_constants: FxHashMap::default(),
             boxed_constants: FxHashMap::default(),
@@ -143,7 +160,7 @@ impl Code {
     /// The entry for a start, which is made if need be.
     pub fn entry(&mut self, start: Start) -> u32 {
         *self.starts.entry(start).or_insert_with(|| {
-            let entry = Entry { start, pc: NOWHERE, hits: 0, is_open: false, is_barren: false };
+            let entry = Entry { start, pc: NOWHERE, hits: 0, is_open: false, credit: MOST_CREDIT };
             add(&mut self.entries, entry)
         })
     }
@@ -151,7 +168,7 @@ impl Code {
     /// The open entry that suits a point best: one for the very node, or else one for any.
     pub fn open_entry(&self, point: Point, node: Option<NodeId>) -> Option<u32> {
         let find = |node| {
-            let entry = *self.starts.get(&Start { point, node })?;
+            let entry = *self.starts.get(&Start::at(point, node))?;
             self.entries[entry as usize].is_open.then_some(entry)
         };
         node.and_then(|node| find(Some(node))).or_else(|| find(None))
@@ -159,7 +176,7 @@ impl Code {
 
     /// Forgets the hits at a point that a trace passes, so that it does not start one of its own.
     pub fn cool(&mut self, point: Point) {
-        if let Some(&entry) = self.starts.get(&Start { point, node: None }) {
+        if let Some(&entry) = self.starts.get(&Start::at(point, None)) {
             self.entries[entry as usize].hits = 0;
         }
     }

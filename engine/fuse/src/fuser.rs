@@ -1,6 +1,8 @@
 //! Entering and leaving fused code, and deciding when to record more.
 
-use crate::code::{Code, NOWHERE, Point, Start};
+mod leave;
+
+use crate::code::{Code, MOST_CREDIT, NOWHERE, Point, Start};
 use crate::execute;
 use crate::heat::{Heat, Tuning};
 use crate::instruction::{ACCUMULATOR, ANCHOR, LAST_TURN, Op, PAYLOAD, Pc, Registers, TURN};
@@ -17,8 +19,12 @@ use std::ops::Range;
 
 /// A step at which this many traces have failed in turn is left to unfused code.
 const MOST_FAILURES: u8 = 10;
-/// A trace of fewer steps costs more to enter and leave than it saves.
-const FEWEST_STEPS: u16 = 3;
+/// A word with a payload must be this many times hotter to start a trace.
+const PAYLOAD_PENALTY: u32 = 6;
+/// With this many packed nodes, leaving fused code costs more than recording a trace.
+const MANY_PACKED: usize = 1000;
+/// Entering and leaving fused code costs about as much as fusing so many steps saves.
+const COST_OF_ENTERING: i64 = 5;
 /// The same for a loop, whose first turn must tell apart all the operators that it serves.
 const MOST_LOOP_FAILURES: u8 = 48;
 /// The caller looks at the limits after this many turns of a loop.
@@ -73,6 +79,12 @@ pub struct Fuser {
     loops: FxHashMap<usize, Pc>,
     /// The most boxed registers that the turns of any loop fill.
     loop_registers: usize,
+    /// The memory in use when fused code last ran the collector.
+    memory_when_collected: u64,
+    /// How many nodes had been packed when there was last found to be room to unpack them.
+    packed_when_measured: usize,
+    /// What all recording has cost, counted in the pieces of rules that it has gone through.
+    effort: u64,
     show: Option<fn(&str)>,
 }
 
@@ -95,6 +107,9 @@ impl Fuser {
             discards: 0,
             loops: FxHashMap::default(),
             loop_registers: 0,
+            memory_when_collected: 0,
+            packed_when_measured: 0,
+            effort: 0,
             show: None,
         }
     }
@@ -139,22 +154,47 @@ impl Fuser {
         registers.raw[usize::from(ANCHOR.0)] = node.0 as u64;
         registers.boxed[usize::from(PAYLOAD.0)] = state.forest[node].payload.clone();
         state.forest.set_control(node, Control::NONE, Value::NIL);
+        let before = state.meter.steps;
+        let left = self.run_from(state, entry, horizon)?;
+        let gain = (state.meter.steps - before).min(MOST_CREDIT as u64) as i64 - COST_OF_ENTERING;
+        let credit = &mut self.code.entries[entry as usize].credit;
+        *credit = MOST_CREDIT.min(*credit + gain);
+        Ok(Some(left))
+    }
+
+    fn run_from(&mut self, state: &mut State, entry: u32, horizon: u64) -> Outcome<Left> {
         let mut pc = self.trace_at(state, entry)?;
         loop {
             let registers = self.registers.get_or_insert_with(Registers::new);
             let stopped = execute::run(&self.code, registers, state, horizon, pc);
-            pc = match self.code.ops[stopped as usize] {
-                Op::Leave { block, control, declined } => {
-                    let node = NodeId(registers.raw[usize::from(ANCHOR.0)] as usize);
-                    let payload = registers.boxed[usize::from(PAYLOAD.0)].take();
-                    state.forest.set_control(node, control, payload);
-                    state.site = Some(node);
-                    return Ok(Some(Left { block: block as usize, node, declined }));
+            let op = self.code.ops[stopped as usize];
+            pc = match op {
+                Op::Leave { declined: false, .. } if self.pause(state, horizon) => stopped - 1,
+                Op::Leave { declined, .. } => return self.leave(state, stopped, declined),
+                Op::Link { entry }
+                    if self.code.entries[entry as usize].pc != NOWHERE
+                        || self.may_record(state) =>
+                {
+                    let pc = self.trace_at(state, entry)?;
+                    self.code.targets[stopped as usize] = self.code.entries[entry as usize].pc;
+                    pc
                 }
-                Op::Link { entry } => self.link(state, stopped, entry)?,
+                Op::Link { .. } => return self.leave(state, stopped + 1, true),
                 _ => self.side_exit(state, stopped, None)?,
             };
         }
+    }
+
+    /// Recording may take only a share of the run, so that code which never repeats itself loses little.
+    fn may_record(&self, state: &State) -> bool {
+        let earned = state.meter.steps / 2 + state.meter.worked / 8;
+        (self.effort < self.tuning.free_effort.saturating_add(earned) || self.is_deep())
+            && !self.code.is_full()
+    }
+
+    /// Whether leaving fused code now would cost more than recording a trace.
+    fn is_deep(&self) -> bool {
+        self.registers.as_ref().is_some_and(|registers| registers.packed.count() > MANY_PACKED)
     }
 
     /// Gives the next call of `run_loop` its inputs.
@@ -178,6 +218,7 @@ impl Fuser {
         if self.is_full() {
             self.discard(state);
         }
+        let may_record = self.may_record(state);
         let registers = self.registers.get_or_insert_with(Registers::new);
         let last = positions.end.min(positions.start.saturating_add(MOST_TURNS));
         registers.raw[usize::from(TURN.0)] = positions.start as u64;
@@ -185,24 +226,30 @@ impl Fuser {
         registers.boxed[usize::from(ACCUMULATOR.0)] = accumulator.take();
         let mut pc = match self.loops.get(&id) {
             Some(&pc) => pc,
+            None if !may_record => return Ok(self.end_turns(turns.registers(), accumulator, true)),
             None => {
                 self.loops.insert(id, self.code.end());
                 let used = turns.registers();
                 let from =
                     Checkpoint { pc: NOWHERE, origin: Origin::Loop, failures: 0, used, rule: None };
-                self.record(state, &from, Some(turns))?.0
+                self.record(state, &from, Some(turns))?
             }
         };
         loop {
             let registers = self.registers.get_or_insert_with(Registers::new);
             let stopped = execute::run(&self.code, registers, state, 0, pc);
             if let Op::EndTurns { declined } = self.code.ops[stopped as usize] {
-                *accumulator = registers.boxed[usize::from(ACCUMULATOR.0)].take();
-                registers.boxed[..self.loop_registers].iter_mut().for_each(|it| it.set(Value::NIL));
-                return Ok(Turns { next: registers.raw[usize::from(TURN.0)] as i64, declined });
+                return Ok(self.end_turns(self.loop_registers, accumulator, declined));
             }
             pc = self.side_exit(state, stopped, Some(turns))?;
         }
+    }
+
+    fn end_turns(&mut self, used: usize, accumulator: &mut Value, declined: bool) -> Turns {
+        let registers = self.registers.get_or_insert_with(Registers::new);
+        *accumulator = registers.boxed[usize::from(ACCUMULATOR.0)].take();
+        registers.boxed[..used].iter_mut().for_each(|register| register.set(Value::NIL));
+        Turns { next: registers.raw[usize::from(TURN.0)] as i64, declined }
     }
 
     fn is_full(&self) -> bool {
@@ -242,27 +289,37 @@ impl Fuser {
         let at = &state.forest[node];
         let point = Point { block, place: at.place, word: at.word, control: at.control };
         if let Some(entry) = self.code.open_entry(point, Some(node)) {
-            if self.code.entries[entry as usize].is_barren {
+            let credit = &mut self.code.entries[entry as usize].credit;
+            if *credit <= 0 {
+                *credit += 1;
                 heat.cool(&state.forest, node);
                 return None;
             }
-            return Some(entry);
+            return (self.code.entries[entry as usize].pc != NOWHERE || self.may_record(state))
+                .then_some(entry);
         }
         if self.knowledge.sweeps(state.model, block) {
             heat.cool(&state.forest, node);
             return None;
         }
-        let counted = self.code.entry(Start { point, node: None });
+        let counted = self.code.entry(Start::at(point, None));
         let hits = &mut self.code.entries[counted as usize].hits;
         *hits += 1;
         // Waiting longer after each discard bounds the share of time spent on recording.
-        if *hits < self.tuning.hot + self.tuning.hot * self.discards / 8 {
+        let hot = self.tuning.hot + self.tuning.hot * self.discards / 8;
+        // A word without a payload is the better start, as it tends to begin a statement.
+        let has_payload = state.model.controls[point.control.index()].has_payload;
+        if *hits < if has_payload { hot * PAYLOAD_PENALTY } else { hot } {
+            return None;
+        }
+        if !self.may_record(state) {
+            heat.cool(&state.forest, node);
             return None;
         }
         let is_constant = state.forest.is_settled(node)
             || state.forest.steps_at(node) >= self.tuning.warm
                 && *self.claims.entry(point).or_insert(node) == node;
-        let entry = self.code.entry(Start { point, node: is_constant.then_some(node) });
+        let entry = self.code.entry(Start::at(point, is_constant.then_some(node)));
         self.code.entries[entry as usize].is_open = true;
         Some(entry)
     }
@@ -276,18 +333,7 @@ impl Fuser {
         let origin = Origin::Entry(known.start);
         let from = Checkpoint { pc: NOWHERE, origin, failures: 0, used: 1, rule: None };
         self.code.entries[entry as usize].pc = self.code.end();
-        let (resume, is_barren) = self.record(state, &from, None)?;
-        self.code.entries[entry as usize].is_barren = is_barren;
-        Ok(resume)
-    }
-
-    fn link(&mut self, state: &mut State, link: Pc, entry: u32) -> Outcome<Pc> {
-        if self.code.is_full() {
-            return Ok(link + 1);
-        }
-        let pc = self.trace_at(state, entry)?;
-        self.code.targets[link as usize] = self.code.entries[entry as usize].pc;
-        Ok(pc)
+        self.record(state, &from, None)
     }
 
     /// Where to go on after a guard has failed that has no trace of its own.
@@ -304,40 +350,41 @@ impl Fuser {
         let hits = self.exit_hits.entry(guard).or_default();
         *hits = hits.saturating_add(1);
         let is_second_turn = self.code.ops[guard as usize] == Op::Again;
-        let is_hot = *hits >= self.tuning.hot_exit || is_second_turn;
-        let may_record = match turns {
+        let is_hot = *hits >= self.tuning.hot_exit || is_second_turn || self.is_deep();
+        let is_promising = match turns {
             Some(_) => from.failures < MOST_LOOP_FAILURES,
             None => from.failures < MOST_FAILURES && !state.forest.is_disturbed(),
         };
-        if is_hot && may_record && !self.code.is_full() {
+        if is_hot && is_promising && self.may_record(state) {
             self.code.targets[guard as usize] = self.code.end();
             from.pc = guard;
             from.failures += u8::from(!is_second_turn);
-            return self.record(state, &from, turns).map(|recorded| recorded.0);
+            return self.record(state, &from, turns);
         }
         if self.exits[position].deoptimised == NOWHERE {
             let pc = self.recorder(state).deoptimise(&from).map_err(internal)?;
             self.exits[position].deoptimised = pc;
         }
-        if is_hot {
+        if is_hot && !is_promising {
             self.code.targets[guard as usize] = self.exits[position].deoptimised;
         }
         Ok(self.exits[position].deoptimised)
     }
 
-    /// Records a trace. Gives where to run from, and whether it is too short to be worth entering.
+    /// Records a trace. Gives where to run from.
     fn record<'a>(
         &mut self,
         state: &mut State<'a>,
         from: &Checkpoint,
         turns: Option<&Loop<'a>>,
-    ) -> Outcome<(Pc, bool)> {
+    ) -> Outcome<Pc> {
         let longest = self.tuning.longest;
         let recording = match turns {
             Some(turns) => self.recorder(state).record_turn(turns, from),
             None => self.recorder(state).record(from, longest),
         };
         let recording = recording.map_err(internal)?;
+        self.effort += recording.effort;
         if let Some((show, registers)) = self.show.zip(self.registers.as_ref()) {
             show(&listing::trace(&self.code, registers, state, from, &recording));
         }
@@ -350,7 +397,7 @@ impl Fuser {
             }
             self.exits.push(Exits { checkpoint, deoptimised: NOWHERE });
         }
-        Ok((recording.resume, recording.declined.is_some() && recording.steps < FEWEST_STEPS))
+        Ok(recording.resume)
     }
 
     fn recorder<'r, 'a>(&'r mut self, state: &'r mut State<'a>) -> Recorder<'r, 'a> {

@@ -16,14 +16,29 @@ pub struct Tuning {
     pub(crate) longest: u16,
     /// A loop with fewer turns left is not worth entering.
     pub(crate) fewest_turns: u8,
+    /// How much may be recorded before the run has earned it by its length.
+    pub(crate) free_effort: u64,
 }
 
 impl Tuning {
     /// Recording a step costs about as much as taking it a hundred times.
-    pub const USUAL: Tuning =
-        Tuning { warm: 100, hot: 60, hot_exit: 24, longest: 600, fewest_turns: 8 };
+    pub const USUAL: Tuning = Tuning {
+        warm: 100,
+        hot: 60,
+        hot_exit: 24,
+        longest: 600,
+        fewest_turns: 8,
+        free_effort: 100_000,
+    };
     /// Fuses nearly every step, so that short tests reach fused code.
-    pub const EAGER: Tuning = Tuning { warm: 1, hot: 1, hot_exit: 2, longest: 60, fewest_turns: 1 };
+    pub const EAGER: Tuning = Tuning {
+        warm: 1,
+        hot: 1,
+        hot_exit: 2,
+        longest: 60,
+        fewest_turns: 1,
+        free_effort: u64::MAX,
+    };
 }
 
 const COUNTERS: usize = 1 << 12;

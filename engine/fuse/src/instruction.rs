@@ -4,6 +4,8 @@
 //! as it was when the trace was recorded, and otherwise take a side exit. The forest is written only
 //! between steps, so a side exit can always go back to the start of its step.
 
+use crate::layout::Within;
+use crate::packed::PackedNodes;
 use coppice_forest::value::Value;
 use coppice_forest::word::{Control, Marks, Word};
 use coppice_notation::model::Basic;
@@ -42,6 +44,7 @@ pub const ACCUMULATOR: Boxed = Boxed(0);
 pub struct Registers {
     pub raw: Box<[u64; RAW_REGISTERS]>,
     pub boxed: Box<[Value; BOXED_REGISTERS]>,
+    pub packed: PackedNodes,
 }
 
 impl Registers {
@@ -50,7 +53,7 @@ impl Registers {
             let items = vec![item; N].into_boxed_slice();
             items.try_into().unwrap_or_else(|_| unreachable!("the length is N"))
         }
-        Registers { raw: filled(0), boxed: filled(Value::NIL) }
+        Registers { raw: filled(0), boxed: filled(Value::NIL), packed: PackedNodes::default() }
     }
 }
 
@@ -122,6 +125,8 @@ pub enum Op {
     SlotPointer { dst: Raw, node: Raw, index: Raw },
     /// The child is none of the four kinds above.
     SlotBoxed { dst: Boxed, node: Raw, index: Raw },
+    /// A `SlotBoxed` and then a `HasShape`.
+    SlotShaped { dst: Boxed, node: Raw, index: Raw, word: Word, arity: u16 },
     /// The child is this very leaf or shared tree.
     SlotIs { node: Raw, index: Raw, constant: Boxed },
     SlotIsValue { node: Raw, index: Raw },
@@ -146,6 +151,8 @@ pub enum Op {
     ChildReal { dst: Raw, tree: Boxed, index: Raw },
     ChildPointer { dst: Raw, tree: Boxed, index: Raw },
     ChildBoxed { dst: Boxed, tree: Boxed, index: Raw },
+    /// A `ChildBoxed` and then a `HasShape`.
+    ChildShaped { dst: Boxed, tree: Boxed, index: Raw, word: Word, arity: u16 },
     ChildIs { tree: Boxed, index: Raw, constant: Boxed },
     Finds { tree: Boxed, word: Word, from: Raw, found: Raw },
     AsInt { dst: Raw, value: Boxed },
@@ -161,6 +168,8 @@ pub enum Op {
     Subtract { dst: Raw, a: Raw, b: Raw },
     Multiply { dst: Raw, a: Raw, b: Raw },
     Abs { dst: Raw, a: Raw },
+    /// `sign` or `height`.
+    OfInt { dst: Raw, function: Basic, a: Raw },
     OnInts { dst: Raw, function: Basic, a: Raw, b: Raw },
     /// Also compares places and nodes.
     Equal { a: Raw, b: Raw, wanted: bool },
@@ -206,6 +215,10 @@ pub enum Op {
     Unfold { dst: Raw, tree: Boxed },
     /// Takes a node from its parent, to be put elsewhere or cut.
     Detach { node: Raw },
+    /// The same for a child of any kind, which goes to a register.
+    TakeSlot { dst: Boxed, node: Raw, index: Raw },
+    /// Makes the node stand for a subtree of this layout.
+    Pack { node: Raw, layout: Control },
     Cut { node: Raw },
     /// Keeps the node, if it is cut, until the collector finds it dead.
     Point { node: Raw },
@@ -228,7 +241,7 @@ pub enum Op {
     /// Goes to the trace of an entry, unless the limits are due to be looked at.
     Link { entry: u32 },
     /// Puts the word on `ANCHOR`, and leaves fused code. `declined` leaves the step to unfused code.
-    Leave { block: u32, control: Control, declined: bool },
+    Leave { block: u32, control: Control, within: Option<Within>, declined: bool },
 
     // Loops.
     AsNode { dst: Raw, value: Boxed },

@@ -6,6 +6,9 @@
 //! the trace. A guard that fails takes a *side exit*, which makes the forest real as it was at the
 //! start of that step; one that fails often gets a trace of its own.
 //!
+//! A call that outlives its trace is *packed*: one real node stands for its whole copy of the
+//! procedure, and holds only what differs from call to call.
+//!
 //! A step that has an effect, fails, or loops for long is never fused. The caller takes it.
 //!
 //! This crate is Coppice's own, and may change in any release. `coppice-engine` is the stable one.
@@ -15,7 +18,9 @@ mod execute;
 mod fuser;
 mod heat;
 mod instruction;
+mod layout;
 mod listing;
+mod packed;
 mod record;
 
 pub use fuser::{Fuser, Left, Turns};

@@ -41,7 +41,11 @@ fn heading(state: &State, from: &Checkpoint) -> String {
         Origin::Entry(start) if from.pc == NOWHERE => {
             let control = &state.model.controls[start.point.control.index()].name;
             let word = state.words.written(start.point.word);
-            let which = if start.node.is_some() { "one node" } else { "any node" };
+            let which = match (start.node, start.within) {
+                (Some(_), _) => "one node",
+                (None, Some(_)) => "a packed node",
+                (None, None) => "any node",
+            };
             format!("trace from {word} {control}, at {which}{}\n", line(state, start.point.place))
         }
         Origin::Loop if from.pc == NOWHERE => "trace of a loop\n".to_string(),
@@ -104,5 +108,6 @@ fn label(kind: &str, id: u32, state: &State) -> String {
         return state.words.written(Word::from_id(id));
     }
     let control = state.model.controls.iter().find(|word| u32::from(word.control.id()) == id);
-    control.map_or("none", |word| &word.name).to_string()
+    let other = || if id == 0 { "none".to_string() } else { format!("layout{}", id / 2) };
+    control.map_or_else(other, |word| word.name.clone())
 }

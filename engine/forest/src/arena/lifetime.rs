@@ -1,8 +1,8 @@
 //! Cut subtrees: freed at once if nothing can point into them, and otherwise collected later.
 
 use super::watch::{Aspects, LINK};
-use super::{FREE, Forest, NO_PARENT, NodeId, POINTED, REACHED};
-use crate::value::Value;
+use super::{FREE, Forest, NO_PARENT, NodeId, POINTED};
+use crate::value::{Tree, Value};
 use crate::word::Control;
 use rustc_hash::FxHashSet;
 use std::rc::Rc;
@@ -64,42 +64,67 @@ impl Forest {
 
     /// Frees what neither a root nor a control word can reach. Call it only between steps.
     pub fn collect(&mut self) {
-        let work = self.mark();
+        let (reached, work) = self.mark();
         for id in (0..self.nodes.len()).rev().map(NodeId) {
-            if !self[id].has(REACHED | FREE) {
+            if !reached[id.0] && !self[id].has(FREE) {
                 self.discard(id);
             }
-            self.node(id).flags &= !REACHED;
         }
         // The next collection waits until it will have been paid for.
         self.collect_at = (self.nodes_in_use() * 2 + work / 8).max(self.nodes.len() / 4);
     }
 
-    /// Marks the live nodes, and gives the number of children looked at.
-    fn mark(&mut self) -> usize {
-        let mut pending: Vec<Value> =
-            self.roots.iter().chain(&self.active).map(|&id| Value::Node(id)).collect();
-        let mut seen = FxHashSet::default();
-        let mut work = 0;
-        let leads_on = |value: &&Value| value.has_pointers();
-        while let Some(value) = pending.pop() {
-            match &value {
-                Value::Node(id) | Value::Pointer(id) if !self[*id].has(REACHED) => {
-                    let node = self.node(*id);
-                    node.flags |= REACHED;
-                    work += node.children.len();
-                    pending.extend(node.parent().map(Value::Node));
-                    let held = node.children.iter().chain([&node.payload]);
-                    pending.extend(held.filter(leads_on).cloned());
-                }
-                Value::Tree(tree) if seen.insert(Rc::as_ptr(tree)) => {
-                    work += tree.children.len();
-                    pending.extend(tree.children.iter().filter(leads_on).cloned());
-                }
-                // It has been met already, or leads to no node.
-                _ => continue,
+    /// Which nodes are live, and the number of children looked at to find that out.
+    fn mark(&self) -> (Vec<bool>, usize) {
+        let mut marking = Marking { reached: vec![false; self.nodes.len()], ..Marking::default() };
+        self.roots.iter().chain(&self.active).for_each(|&node| marking.reach(node));
+        loop {
+            if let Some(tree) = marking.trees.pop() {
+                marking.follow(&tree.children);
+            } else if let Some(node) = marking.nodes.pop() {
+                let node = &self[node];
+                node.parent().into_iter().for_each(|parent| marking.reach(parent));
+                marking.follow(&node.children);
+                marking.follow(std::slice::from_ref(&node.payload));
+            } else {
+                return (marking.reached, marking.work);
             }
         }
-        work
+    }
+}
+
+/// The search for the live nodes.
+#[derive(Default)]
+struct Marking<'f> {
+    reached: Vec<bool>,
+    /// What has been reached, and is still to be looked into.
+    nodes: Vec<NodeId>,
+    trees: Vec<&'f Tree>,
+    /// The trees that have been reached and have other holders.
+    shared: FxHashSet<*const Tree>,
+    work: usize,
+}
+
+impl<'f> Marking<'f> {
+    #[inline]
+    fn reach(&mut self, node: NodeId) {
+        if !std::mem::replace(&mut self.reached[node.0], true) {
+            self.nodes.push(node);
+        }
+    }
+
+    #[inline]
+    fn follow(&mut self, values: &'f [Value]) {
+        self.work += values.len();
+        for value in values {
+            if let Value::Node(node) | Value::Pointer(node) = *value {
+                self.reach(node);
+            } else if let Value::Tree(tree) = value
+                && tree.has_pointers
+                && (Rc::strong_count(tree) == 1 || self.shared.insert(Rc::as_ptr(tree)))
+            {
+                self.trees.push(tree);
+            }
+        }
     }
 }

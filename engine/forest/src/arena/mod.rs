@@ -43,7 +43,6 @@ const FRESH: u16 = 1;
 /// A pointer to it has been made, so it may outlive a cut.
 const POINTED: u16 = 2;
 const FREE: u16 = 4;
-const REACHED: u16 = 8;
 /// An observer has met it. A node that is freed and used again is new to the observer.
 const SEEN: u16 = 16;
 /// A shortcut to an ancestor passes through it.

@@ -108,11 +108,13 @@ impl Children {
     }
 
     /// How many its storage can hold.
+    #[inline]
     pub fn capacity(&self) -> usize {
         self.items.capacity()
     }
 
     /// Makes room for exactly this many more.
+    #[inline]
     pub fn reserve(&mut self, more: usize) {
         self.items.reserve_exact(more);
     }

@@ -9,6 +9,7 @@ use crate::instruction::{
     ANCHOR, BOXED_REGISTERS, Boxed, LAST_TURN, Op, Operand, PAYLOAD, Pc, RAW_REGISTERS, Raw,
     Registers, TURN,
 };
+use crate::packed::PackedNodes;
 use coppice_forest::NodeId;
 use coppice_forest::value::Value;
 use coppice_machine::state::State;
@@ -17,6 +18,7 @@ use coppice_notation::model::Domain;
 pub struct Executor<'e, 'a> {
     raw: &'e mut [u64; RAW_REGISTERS],
     boxed: &'e mut [Value; BOXED_REGISTERS],
+    packed: &'e mut PackedNodes,
     state: &'e mut State<'a>,
     tables: &'e Tables,
     /// The count of steps from which a whole trace might pass the limit on steps.
@@ -52,7 +54,8 @@ impl<'e, 'a> Executor<'e, 'a> {
         state: &'e mut State<'a>,
         horizon: u64,
     ) -> Self {
-        Executor { raw: &mut registers.raw, boxed: &mut registers.boxed, state, tables, horizon }
+        let Registers { raw, boxed, packed } = registers;
+        Executor { raw, boxed, packed, state, tables, horizon }
     }
 
     /// True to go on with the next instruction; false to take its side exit or link.
@@ -70,6 +73,7 @@ impl<'e, 'a> Executor<'e, 'a> {
             Op::SlotReal { dst, node, index } => self.fetch(dst, read::real(self.slot(node, index))),
             Op::SlotPointer { dst, node, index } => self.fetch(dst, read::pointer(self.slot(node, index))),
             Op::SlotBoxed { dst, node, index } => self.fetch_boxed(dst, read::boxed(self.slot(node, index))),
+            Op::SlotShaped { dst, node, index, word, arity } => self.fetch_boxed(dst, read::shaped(self.slot(node, index), word, arity)),
             Op::SlotIs { node, index, constant } => self.is(self.slot(node, index), constant),
             Op::SlotIsValue { node, index } => self.slot(node, index).is_some_and(|child| child.as_node().is_none()),
             Op::NodeFinds { node, word, from, found } => self.finds(&Value::Node(self.id(node)), word, from, found),
@@ -89,6 +93,7 @@ impl<'e, 'a> Executor<'e, 'a> {
             Op::ChildReal { dst, tree, index } => self.fetch(dst, read::real(self.child(tree, index))),
             Op::ChildPointer { dst, tree, index } => self.fetch(dst, read::pointer(self.child(tree, index))),
             Op::ChildBoxed { dst, tree, index } => self.fetch_boxed(dst, read::boxed(self.child(tree, index))),
+            Op::ChildShaped { dst, tree, index, word, arity } => self.fetch_boxed(dst, read::shaped(self.child(tree, index), word, arity)),
             Op::ChildIs { tree, index, constant } => self.is(self.child(tree, index), constant),
             Op::Finds { tree, word, from, found } => self.finds(self.value(tree), word, from, found),
             Op::AsInt { dst, value } => self.fetch(dst, read::int(Some(self.value(value)))),
@@ -102,6 +107,7 @@ impl<'e, 'a> Executor<'e, 'a> {
             Op::Subtract { dst, a, b } => self.set_int(dst, self.int(a).checked_sub(self.int(b))),
             Op::Multiply { dst, a, b } => self.set_int(dst, self.int(a).checked_mul(self.int(b))),
             Op::Abs { dst, a } => self.set_int(dst, self.int(a).checked_abs()),
+            Op::OfInt { dst, function, a } => self.set_int(dst, numbers::of_int(function, self.int(a))),
             Op::OnInts { dst, function, a, b } => self.on_ints(dst, function, a, b),
             Op::Equal { a, b, wanted } => (self.bits(a) == self.bits(b)) == wanted,
             Op::Less { a, b, wanted } => (self.int(a) < self.int(b)) == wanted,
@@ -135,6 +141,8 @@ impl<'e, 'a> Executor<'e, 'a> {
             Op::Fill { nodes } => self.fill(nodes),
             Op::Unfold { dst, tree } => self.unfold(dst, tree),
             Op::Detach { node } => self.detach(node),
+            Op::TakeSlot { dst, node, index } => self.take_slot(dst, node, index),
+            Op::Pack { node, layout } => self.pack(node, layout),
             Op::Cut { node } => self.edit(node, |forest, node| forest.cut_fresh(node)),
             Op::Point { node } => self.edit(node, |forest, node| forest.pointer_to(node)),
             Op::SetSlot { node, index, child } => self.set_slot(node, index, child),

@@ -25,6 +25,12 @@ pub fn to_int(function: Basic, x: f64) -> Option<i64> {
     (x.abs() < EXACT as f64).then(|| truncated + adjustment)
 }
 
+/// `sign`, or else `height`, whose denominator is 1.
+#[inline(always)]
+pub fn of_int(function: Basic, n: i64) -> Option<i64> {
+    if function == Basic::Sign { Some(n.signum()) } else { Some(n.checked_abs()?.max(1)) }
+}
+
 #[inline(always)]
 pub fn is_whole(x: f64) -> bool {
     x as i64 as f64 == x || x.is_finite() && x.abs() >= EXACT as f64
@@ -65,6 +71,14 @@ impl Executor<'_, '_> {
     }
 
     pub(super) fn on_reals(&mut self, dst: Raw, function: Basic, a: Raw, b: Raw) -> bool {
+        // The remainder of two positive whole numbers is many times quicker as one of integers.
+        let natural =
+            |x: f64| Some(x as i64).filter(|&n| n > 0 && n < EXACT as i64 && n as f64 == x);
+        if let (Basic::Mod | Basic::Rem, Some(m), Some(n)) =
+            (function, natural(self.real(a)), natural(self.real(b)))
+        {
+            return self.set_real(dst, (m % n) as f64);
+        }
         let a = Value::real(self.real(a));
         let b = Value::real(self.real(b));
         let result = basic::quickly(function, &a, &b, &self.state.forest);

@@ -30,6 +30,17 @@ pub fn boxed(value: Option<&Value>) -> Option<Value> {
 }
 
 #[inline(always)]
+pub fn shaped(value: Option<&Value>, word: Word, arity: u16) -> Option<Value> {
+    match value? {
+        Value::Tree(tree) if tree.word == word && tree.children.len() == usize::from(arity) => {
+            Some(Value::Tree(tree.clone()))
+        }
+        Value::Leaf(leaf) if leaf.word() == word && arity == 0 => Some(Value::Leaf(*leaf)),
+        _ => None,
+    }
+}
+
+#[inline(always)]
 pub fn stays_boxed(value: &Value) -> bool {
     matches!(value, Value::Tree(_) | Value::Leaf(_) | Value::Atom(_) | Value::Char(_))
 }

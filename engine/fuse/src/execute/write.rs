@@ -4,6 +4,7 @@ use super::Executor;
 use crate::instruction::{ACCUMULATOR, Blueprint, Boxed, Change, Operand, Raw};
 use coppice_base::source::Place;
 use coppice_forest::value::Value;
+use coppice_forest::word::Control;
 use coppice_forest::{Forest, NodeId};
 use std::rc::Rc;
 
@@ -145,6 +146,20 @@ impl Executor<'_, '_> {
         let Some(parent) = node.parent() else { return false };
         self.state.forest.take_child(parent, index);
         true
+    }
+
+    #[inline(never)]
+    pub(super) fn take_slot(&mut self, dst: Boxed, node: Raw, index: Raw) -> bool {
+        let node = self.id(node);
+        let index = self.bits(index) as usize;
+        let child = self.state.forest.take_child(node, index);
+        self.set_boxed(dst, child)
+    }
+
+    #[inline(never)]
+    pub(super) fn pack(&mut self, node: Raw, layout: Control) -> bool {
+        self.packed.add(self.id(node));
+        self.edit(node, |forest, node| forest.set_control(node, layout, Value::NIL))
     }
 
     #[inline(always)]

@@ -9,7 +9,7 @@ use coppice_base::source::Span;
 use coppice_forest::value::{Atom, Value};
 use coppice_forest::word::Word;
 use coppice_machine::basic;
-use coppice_notation::model::{Basic, Domain};
+use coppice_notation::model::Basic;
 
 /// A loop with more turns is not unrolled, nor a longer `range` made a constant.
 pub const MOST_TURNS: i64 = 16;
@@ -88,8 +88,8 @@ impl Recorder<'_, '_> {
             return Err(Declined("it changes a text in place"));
         }
         for argument in arguments {
-            if shows_trees(function) && self.kind(argument)? & !Domain::INT & !Domain::TEXT != 0 {
-                return Err(Declined("it writes a tree as a text"));
+            if shows_trees(function) && !self.is_self_contained(argument)? {
+                return Err(Declined("it writes a node as a text"));
             }
             if self.is_costly(argument) {
                 return Err(Declined("its arithmetic is too long to be done twice"));
@@ -100,6 +100,18 @@ impl Recorder<'_, '_> {
         let operands = add(&mut self.code.tables.operands, operands);
         let result = self.compute_boxed(|dst| Op::Call { dst, function, operands })?;
         self.unbox(result)
+    }
+
+    /// Whether a term is a value without pointers.
+    fn is_self_contained(&mut self, term: &Term) -> Recorded<bool> {
+        Ok(match *term {
+            Term::Int(_) | Term::Real(_) => true,
+            Term::Const(ref value) => !value.has_pointers(),
+            Term::Boxed(value) => {
+                self.emit(Op::HasNoPointers { value: self.readable(value)? }).is_ok()
+            }
+            Term::Pointer(_) | Term::PointerTo(_) | Term::Tree(_) | Term::Node(_) => false,
+        })
     }
 
     /// A side exit starts its step again, which only quick functions can afford.

@@ -3,8 +3,8 @@
 //! Most changes wait for the end of the trace. Those to long lists cannot, since later steps must
 //! read the result, and it must be made in place.
 
+use super::escape::Live;
 use super::snapshot::{NodeRef, SlotState, Update};
-use super::write_back::Live;
 use super::{Recorded, Recorder};
 use crate::instruction::{Boxed, Change, Op, Operand};
 use coppice_forest::word::Control;
@@ -34,6 +34,9 @@ impl Recorder<'_, '_> {
 
     /// Lets go of what the real forest holds only because it is out of date.
     fn release_overwritten(&mut self) -> Recorded<()> {
+        for release in std::mem::take(&mut self.snapshot.vacated) {
+            self.emit(release)?;
+        }
         for node in 0..self.snapshot.nodes.len() {
             if let Some(real) = self.node(node).real() {
                 self.release_slots(node)?;

@@ -4,7 +4,7 @@ use super::frame::Frame;
 use super::snapshot::{Backing, Link, NodeRef, NodeState, Slot, SlotState, Term};
 use super::trees::TOO_WIDE;
 use super::{Declined, FAILS, Recorded, Recorder};
-use crate::instruction::{Op, Raw};
+use crate::instruction::{Boxed, Op, Raw};
 use coppice_base::deep;
 use coppice_forest::value::Value;
 use coppice_forest::word::{Control, Marks, Word};
@@ -81,6 +81,7 @@ impl<'a> Recorder<'_, 'a> {
         for &(original, image) in &pairs {
             self.copy_contents(original, image, &images)?;
         }
+        self.node_mut(pairs[0].1).is_copy = true;
         Ok(Term::Node(pairs[0].1))
     }
 
@@ -88,6 +89,7 @@ impl<'a> Recorder<'_, 'a> {
         self.spend()?;
         let marks = self.node_marks(original)?;
         let place = self.node_place(original)?;
+        self.guess_place(place)?;
         let image = self.make(self.node(original).word, marks, place);
         images.insert(original, image);
         Ok(image)
@@ -184,19 +186,30 @@ impl<'a> Recorder<'_, 'a> {
         &mut self,
         frame: &mut Frame<'a>,
         expr: &'a Expr,
+        is_entered: bool,
     ) -> Recorded<NodeRef> {
         let tree = self.denote(frame, expr)?;
         match self.own(tree)? {
             Term::Node(node) => Ok(node),
-            value => self.unfold_value(value, Link::Fresh)?.ok_or(FAILS),
+            value => self.unfold_value(value, Link::Fresh, is_entered)?.ok_or(FAILS),
         }
     }
 
     /// A virtual node for the root of a value. Numbers and texts have none.
-    pub(super) fn unfold_value(&mut self, value: Term, link: Link) -> Recorded<Option<NodeRef>> {
+    /// `is_entered` says that control goes into it, so that it is probably a piece of the program.
+    pub(super) fn unfold_value(
+        &mut self,
+        value: Term,
+        link: Link,
+        is_entered: bool,
+    ) -> Recorded<Option<NodeRef>> {
         let value = match self.resolved(&value) {
-            Term::Boxed(tree) if self.is_shared_code(self.value(self.readable(tree)?)) => {
+            Term::Boxed(tree) if is_entered && self.is_shared_code(self.readable(tree)?) => {
                 Term::Const(self.promote_value(tree)?)
+            }
+            Term::Tree(tree) if is_entered => {
+                self.guess_place(tree.place)?;
+                value
             }
             other => other,
         };
@@ -204,10 +217,9 @@ impl<'a> Recorder<'_, 'a> {
         Ok(Some(self.add_node(NodeState::new(Backing::Unfolded(value), word, link))))
     }
 
-    /// Whether a value that control is about to enter looks like a piece of the program.
-    fn is_shared_code(&self, value: &Value) -> bool {
-        // Trees that a step builds for itself tend to point at its variables.
-        !value.has_pointers() && self.is_worth_promoting(value, true)
+    /// Code that a step has built for itself tends to point at variables, and is new each time.
+    fn is_shared_code(&self, tree: Boxed) -> bool {
+        !self.value(tree).has_pointers() && self.is_worth_promoting(self.value(tree), true)
     }
 
     /// The tree with other marks. A fresh node is changed; any other gives a value.
@@ -225,8 +237,10 @@ impl<'a> Recorder<'_, 'a> {
     /// The tree with the place of another, in the same way. Numbers and texts have none.
     pub(super) fn with_place(&mut self, tree: Term, other: &Term) -> Recorded<Term> {
         let Some(place) = self.place(other)? else { return Ok(tree) };
+        self.guess_place(place)?;
         if let Some(node) = tree.as_node().filter(|&node| self.node(node).link == Link::Fresh) {
-            if !matches!(self.node(node).backing, Backing::Made) {
+            if !matches!(self.node(node).backing, Backing::Made) || self.node(node).packed.is_some()
+            {
                 return Err(Declined("it gives a moved node another place"));
             }
             self.node_mut(node).place = Some(place);

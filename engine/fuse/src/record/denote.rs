@@ -41,9 +41,9 @@ impl<'r, 'a> Recorder<'r, 'a> {
             ExprKind::Build { word, parts, into, .. } => self.build(frame, word, parts, *into),
             ExprKind::Own(tree) => self.denote(frame, tree).and_then(|tree| self.own(tree)),
             ExprKind::Copy(tree) => self.denote(frame, tree).and_then(|tree| self.copy(tree)),
-            ExprKind::Node(tree) => self.fresh_node(frame, tree).map(Term::Node),
+            ExprKind::Node(tree) => self.fresh_node(frame, tree, false).map(Term::Node),
             ExprKind::Control(tree, control, payload) => {
-                let node = self.fresh_node(frame, tree)?;
+                let node = self.fresh_node(frame, tree, true)?;
                 let payload = self.payload_value(frame, payload.as_deref())?;
                 self.set_control(node, *control, payload);
                 Ok(Term::Node(node))

@@ -88,17 +88,20 @@ impl<'a> Recorder<'_, 'a> {
         &mut self,
         parent: NodeRef,
         index: usize,
+        is_entered: bool,
     ) -> Recorded<Option<NodeRef>> {
         self.require_child(parent, index)?;
         let value = self.slot(parent, index)?;
         if let Term::Node(node) = value {
             return Ok(Some(node));
         }
-        let Some(node) = self.unfold_value(value, Link::Child(parent, index))? else {
+        let Some(node) = self.unfold_value(value, Link::Child(parent, index), is_entered)? else {
             return Ok(None);
         };
+        self.note_vacated(parent, index)?;
         let slot = self.node_mut(parent).slots.get_mut(&index).ok_or(FAILS)?;
         slot.term = Term::Node(node);
+        slot.home = None;
         if slot.state == SlotState::Read {
             slot.state = SlotState::Unfolded;
         }
@@ -136,6 +139,7 @@ impl<'a> Recorder<'_, 'a> {
     fn take_child(&mut self, parent: NodeRef, index: usize) -> Recorded<Term> {
         self.require_child(parent, index)?;
         let child = self.slot(parent, index)?;
+        self.note_vacated(parent, index)?;
         self.write_slot(parent, index, Term::NIL);
         if let Term::Node(node) = child {
             self.unlink(node, Link::Fresh);
@@ -200,6 +204,7 @@ impl<'a> Recorder<'_, 'a> {
         self.require_child(parent, index)?;
         let child = self.own(child)?;
         self.cut_child(parent, index)?;
+        self.note_varying(parent, index);
         self.write_slot(parent, index, child);
         Ok(())
     }
@@ -215,6 +220,11 @@ impl<'a> Recorder<'_, 'a> {
             }
             self.slot(parent, index)?;
         }
+        let home = self.node(parent).slots.get(&index).and_then(|slot| slot.home);
+        if home.is_some_and(|home| home.is_hole) {
+            self.slot(parent, index)?;
+        }
+        self.note_vacated(parent, index)?;
         let old = self.node(parent).slots.get(&index).and_then(|slot| slot.term.as_node());
         if let Some(old) = old {
             self.unlink(old, Link::Top);
@@ -237,7 +247,7 @@ impl<'a> Recorder<'_, 'a> {
             SlotState::Written { holds_tree } => holds_tree,
         });
         state.pending.keys |= !(is_number(&child) && old.is_some_and(|old| is_number(&old.term)));
-        state.slots.insert(index, Slot { term: child, state: SlotState::Written { holds_tree } });
+        state.slots.insert(index, Slot::new(child, SlotState::Written { holds_tree }));
     }
 
     fn rebuild(
@@ -263,7 +273,11 @@ impl<'a> Recorder<'_, 'a> {
             self.truncate(node, kept)?;
         }
         self.step.resized.push(node);
-        children.into_iter().try_for_each(|child| self.push_child(node, child))
+        for child in children {
+            self.node(node).arity.into_iter().for_each(|index| self.note_varying(node, index));
+            self.push_child(node, child)?;
+        }
+        Ok(())
     }
 
     /// Cuts all but the first `keep` children from the forest.

@@ -4,12 +4,13 @@ use super::snapshot::{NodeRef, Term};
 use super::trees::{TOO_WIDE, WIDEST};
 use super::{FAILS, Recorded, Recorder};
 use crate::instruction::{Change, Raw};
+use coppice_base::source::Place;
 use coppice_forest::word::{Control, Word};
 use coppice_machine::system::Sweep;
 use coppice_notation::model::{
-    BlockId, Condition, Link, Model, Origin, Param, Piece, Rule, RuleId, Site,
+    BlockId, Condition, Edit, Link, Model, Origin, Param, Piece, Rule, RuleId, Site,
 };
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
 /// What the recorder has worked out about the rules, which holds for the whole run.
@@ -17,6 +18,8 @@ use std::rc::Rc;
 pub struct Knowledge {
     used: FxHashMap<RuleId, Rc<[bool]>>,
     anchored: FxHashMap<(BlockId, Control), Rc<[RuleId]>>,
+    /// The children that steps replace, by the place and word of their parent and their position.
+    pub(super) varying: FxHashSet<(Place, Word, usize)>,
     sweeps: FxHashMap<BlockId, bool>,
 }
 
@@ -118,6 +121,14 @@ impl Frame<'_> {
         self.trail.drain(bound..).for_each(|param| self.params[param] = None);
     }
 
+    /// Whether the rule writes a `control` word at or below the site.
+    fn is_entered(&self, site: Site) -> bool {
+        let mut edits = self.rule.production().into_iter().flat_map(|production| &production.edits);
+        edits.any(|edit| {
+            matches!(*edit, Edit::SetControl(at, control, _) if control.is_active() && self.rule.is_within(at, site))
+        })
+    }
+
     /// The site itself, or the one that it matches again.
     pub fn original(&self, mut site: Site) -> Site {
         while let Link::Same(other) = self.rule.sites[site] {
@@ -200,7 +211,7 @@ impl<'a> Recorder<'_, 'a> {
             Link::Child(parent) => match self.unfold(frame, parent)? {
                 Some(parent) => {
                     let index = self.fixed_position(frame, site)?;
-                    self.unfold_child(parent, index)?
+                    self.unfold_child(parent, index, frame.is_entered(site))?
                 }
                 None => None,
             },

@@ -101,7 +101,7 @@ impl<'a> Recorder<'_, 'a> {
         }
         let before = Rc::new(self.snapshot.clone());
         let pc = self.code.end();
-        self.step = StepState { failures: from.failures, ..StepState::default() };
+        self.step = StepState { failures: from.failures, start: pc, ..StepState::default() };
         let declined = self.take_turn(turns).err();
         let used = self.snapshot.facts.len().max(from.used);
         let origin = Origin::Step(before);
@@ -116,7 +116,7 @@ impl<'a> Recorder<'_, 'a> {
             self.keep_first_guards(pc);
             let resume = self.code.end();
             self.end_turns(true);
-            return Ok(Recording { checkpoints, resume, steps: 0, declined });
+            return Ok(Recording { checkpoints, resume, effort: self.step.spent as u64, declined });
         }
         std::mem::take(&mut self.step.effects)
             .into_iter()
@@ -129,7 +129,7 @@ impl<'a> Recorder<'_, 'a> {
             None => checkpoints.push(self.loop_head(&state, used)),
         }
         self.end_turns(false);
-        Ok(Recording { checkpoints, resume, steps: 0, declined })
+        Ok(Recording { checkpoints, resume, effort: self.step.spent as u64, declined })
     }
 
     /// The `Again` of a first turn is a side exit, whose trace is that of all later turns.

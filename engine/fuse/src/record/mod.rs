@@ -8,16 +8,19 @@ mod commit;
 mod copy;
 mod denote;
 mod edit;
+mod escape;
 mod frame;
 mod loops;
 mod nodes;
 mod numbers;
+mod pack;
 mod pattern;
 mod sequence;
 mod snapshot;
 mod step;
 mod trace;
 mod trees;
+mod unpack;
 mod values;
 mod write_back;
 
@@ -27,7 +30,7 @@ pub use trace::{Checkpoint, Origin, Recording};
 
 use crate::code::Code;
 use crate::execute;
-use crate::instruction::{Boxed, FIRST_BOXED_CONSTANT, FIRST_RAW_CONSTANT, Op, Raw, Registers};
+use crate::instruction::{Boxed, FIRST_BOXED_CONSTANT, FIRST_RAW_CONSTANT, Op, Pc, Raw, Registers};
 use coppice_forest::NodeId;
 use coppice_forest::value::Value;
 use coppice_machine::state::State;
@@ -64,6 +67,8 @@ pub struct Recorder<'r, 'a> {
 struct StepState {
     /// How many traces of this very step have failed before it. The more, the less is assumed.
     failures: u8,
+    /// Its first instruction.
+    start: Pc,
     /// The production that has matched.
     rule: Option<RuleId>,
     spent: usize,

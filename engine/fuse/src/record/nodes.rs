@@ -39,7 +39,7 @@ impl Recorder<'_, '_> {
 
     fn real_nodes(&self) -> impl Iterator<Item = (NodeRef, RealNode)> {
         let nodes = self.snapshot.nodes.iter().enumerate();
-        nodes.filter_map(|(node, state)| Some((node, state.real()?)))
+        nodes.filter_map(|(node, state)| Some((node, state.linked()?)))
     }
 
     /// The node that a register is known to hold.
@@ -81,7 +81,10 @@ impl Recorder<'_, '_> {
     }
 
     fn seems_constant(&self, id: NodeId) -> bool {
-        self.may_watch() && self.step.failures < MOST_GUESSES && self.state.forest.is_settled(id)
+        self.may_watch()
+            && self.step.failures < MOST_GUESSES
+            && !self.is_packed(id)
+            && self.state.forest.is_settled(id)
     }
 
     fn meet_constant(&mut self, id: NodeId, way: Way) -> Recorded<NodeRef> {
@@ -126,6 +129,9 @@ impl Recorder<'_, '_> {
         let control = labels.map(|labels| labels.control);
         let is_constant = labels.is_none();
         let real = RealNode { register, is_constant, word, control, link: Link::Unknown };
+        if let Some(layout) = control.and_then(|control| self.code.layouts.get(control)).cloned() {
+            return self.unpack(real, &layout);
+        }
         let mut node = NodeState::new(Backing::Real(real), word, Link::Unknown);
         node.control = control;
         node.arity = labels.filter(|it| it.arity != ANY_ARITY).map(|it| it.arity.into());
@@ -134,7 +140,7 @@ impl Recorder<'_, '_> {
 
     /// Whether the real links alone show that a known node is not the one being reached.
     fn is_elsewhere(&self, known: NodeRef, way: Way) -> bool {
-        let real_link = |node: NodeRef| self.node(node).real().map(|real| real.link);
+        let real_link = |node: NodeRef| self.node(node).linked().map(|real| real.link);
         let real_top = |mut node: NodeRef| {
             while let Some(Link::Child(parent, _)) = real_link(node) {
                 node = parent;
@@ -153,20 +159,23 @@ impl Recorder<'_, '_> {
     fn note_link(&mut self, node: NodeRef, link: Link) {
         let state = self.node_mut(node);
         state.link = link;
-        if let Backing::Real(real) = &mut state.backing {
-            real.link = link;
-        }
+        state.set_real_link(link);
         if let Link::Child(parent, index) = link {
-            let slot = Slot { term: Term::Node(node), state: SlotState::Read };
+            let slot = Slot::new(Term::Node(node), SlotState::Read);
             self.node_mut(parent).slots.insert(index, slot);
         }
     }
 
     /// The parent of a node, and the node's position in it.
     pub(super) fn parent(&mut self, node: NodeRef) -> Recorded<Option<(NodeRef, usize)>> {
-        if let (Link::Unknown, Some(real)) = (self.node(node).link, self.node(node).real()) {
+        if let (Link::Unknown, Some(real)) = (self.node(node).link, self.node(node).linked()) {
             let link = self.real_link(node, real)?;
-            self.note_link(node, link);
+            match link {
+                Link::Child(parent, index) if self.node(parent).packed.is_some() => {
+                    self.note_hole(node, parent, index)?;
+                }
+                _ => self.note_link(node, link),
+            }
         }
         Ok(match self.node(node).link {
             Link::Child(parent, index) => Some((parent, index)),
@@ -186,7 +195,7 @@ impl Recorder<'_, '_> {
             }
             return Ok(Link::Top);
         };
-        if real.is_constant {
+        if real.is_constant && !self.is_packed(id) {
             return Ok(Link::Child(self.meet_constant(id, Way::Up(node))?, index));
         }
         let labels = self.labels_now(id);
@@ -206,10 +215,13 @@ impl Recorder<'_, '_> {
 
     /// A child that is known to exist.
     pub(super) fn slot(&mut self, node: NodeRef, index: usize) -> Recorded<Term> {
-        if let Some(slot) = self.node(node).slots.get(&index)
-            && !self.is_stale(&slot.term)
-        {
-            return Ok(slot.term.clone());
+        if let Some(slot) = self.node(node).slots.get(&index) {
+            if let Some(home) = self.unread_home(slot) {
+                return self.read_home(node, index, home);
+            }
+            if !self.is_stale(&slot.term) {
+                return Ok(slot.term.clone());
+            }
         }
         let term = match self.node(node).backing.clone() {
             Backing::Real(real) => self.real_slot(node, real, index)?,
@@ -219,7 +231,7 @@ impl Recorder<'_, '_> {
         match term {
             Term::Node(child) => self.note_link(child, Link::Child(node, index)),
             _ => {
-                let slot = Slot { term: term.clone(), state: SlotState::Read };
+                let slot = Slot::new(term.clone(), SlotState::Read);
                 self.node_mut(node).slots.insert(index, slot);
             }
         }
@@ -228,7 +240,9 @@ impl Recorder<'_, '_> {
 
     fn real_slot(&mut self, node: NodeRef, real: RealNode, index: usize) -> Recorded<Term> {
         let id = self.id(real.register);
-        match real.is_constant.then(|| self.state.forest.watch_child(id, index)).flatten() {
+        let child = self.state.forest[id].children.child(index).and_then(Value::as_node);
+        let may_be_constant = real.is_constant && !child.is_some_and(|child| self.is_packed(child));
+        match may_be_constant.then(|| self.state.forest.watch_child(id, index)).flatten() {
             Some(Value::Node(child)) => self.meet_constant(child, Way::Down(node)).map(Term::Node),
             Some(value) => Ok(Term::Const(value)),
             None => {
@@ -249,7 +263,9 @@ impl Recorder<'_, '_> {
         let position = self.bits(index) as usize;
         let now = self.state.forest[self.id(node)].children.child(position).ok_or(FAILS)?;
         let is_fixed = self.known_bits(index).is_some();
-        let is_program = is_fixed && self.state.forest.holds_program(self.id(node), position);
+        let is_program = is_fixed
+            && !self.is_packed(self.id(node))
+            && self.state.forest.holds_program(self.id(node), position);
         Ok(match *now {
             Value::Int(_) => Term::Int(self.compute(|dst| Op::SlotInt { dst, node, index })?),
             Value::Real(_) => Term::Real(self.compute(|dst| Op::SlotReal { dst, node, index })?),

@@ -69,6 +69,9 @@ impl Recorder<'_, '_> {
             }
             Basic::Finite | Basic::Whole => Term::bool(true),
             Basic::Real => Term::Real(self.as_real(Number::Int(a))?),
+            Basic::Sign | Basic::Height => {
+                Term::Int(self.calculate(|dst| Op::OfInt { dst, function, a })?)
+            }
             Basic::Abs => Term::Int(self.calculate(|dst| Op::Abs { dst, a })?),
             Basic::Negate => {
                 let zero = self.constant(0)?;
@@ -149,7 +152,11 @@ impl Recorder<'_, '_> {
     /// The same number as a real, which a comparison needs.
     fn as_exact_real(&mut self, number: Number) -> Recorded<Raw> {
         match number {
-            Number::Int(a) if self.known_bits(a).is_none_or(|bits| bits > u64::from(u32::MAX)) => {
+            Number::Int(a)
+                if self.known_bits(a).is_none_or(|bits| {
+                    (bits as i64).unsigned_abs() > 1 << f64::MANTISSA_DIGITS
+                }) =>
+            {
                 self.calculate(|dst| Op::ToRealExactly { dst, a })
             }
             _ => self.as_real(number),

@@ -123,7 +123,7 @@ impl<'r, 'a> Recorder<'r, 'a> {
         }
         let mut from = 0;
         while let Some(index) = self.next_child(frame, &Term::Node(root), pattern, from)? {
-            self.unfold_child(root, index)?;
+            self.unfold_child(root, index, false)?;
             let child = self.slot(root, index)?;
             if self.pattern(frame, pattern, child, then)? {
                 return Ok(true);

@@ -95,6 +95,17 @@ pub struct NodeState {
     /// Children added while its arity was not known.
     pub appended: Vec<Term>,
     pub pending: Pending,
+    /// The real node that stands for it and its group, if it is the root of a packed node.
+    pub packed: Option<Packed>,
+    /// Whether it is the root of a copy that this trace has made.
+    pub is_copy: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct Packed {
+    pub real: RealNode,
+    /// How many children the real node has.
+    pub arity: usize,
 }
 
 /// What stands for a node at run time.
@@ -134,6 +145,28 @@ pub enum Link {
 pub struct Slot {
     pub term: Term,
     pub state: SlotState,
+    /// Where a packed node keeps the child, as long as that is unchanged.
+    pub home: Option<Home>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Home {
+    pub packed: NodeRef,
+    pub index: usize,
+    /// Whether the child is a node, and not a value.
+    pub is_hole: bool,
+    /// Until it has been read, the slot's term means nothing.
+    pub is_read: bool,
+}
+
+impl Slot {
+    pub fn new(term: Term, state: SlotState) -> Slot {
+        Slot { term, state, home: None }
+    }
+}
+
+impl SlotState {
+    pub const WRITTEN: SlotState = SlotState::Written { holds_tree: false };
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -201,6 +234,8 @@ pub struct Snapshot {
     pub side_exits: u8,
     /// Whether the anchor may lie in a subtree that has been cut.
     pub has_leapt: bool,
+    /// The instructions that would let go of the lists that packed nodes no longer need.
+    pub vacated: Vec<Op>,
     /// The arithmetic that has been done, so that it is not done again.
     pub computed: Option<Rc<Computed>>,
     /// What a trace of a loop knows besides.
@@ -222,11 +257,32 @@ impl NodeState {
             slots: BTreeMap::new(),
             appended: Vec::new(),
             pending: Pending::default(),
+            packed: None,
+            is_copy: false,
         }
     }
 
     pub fn real(&self) -> Option<RealNode> {
         if let Backing::Real(real) = self.backing { Some(real) } else { None }
+    }
+
+    /// The real node that is linked into the forest for it: its backing, or a packed node.
+    pub fn linked(&self) -> Option<RealNode> {
+        self.real().or(self.packed.map(|packed| packed.real))
+    }
+
+    /// Whether it has a real child of which nothing is known.
+    pub fn has_unread_hole(&self) -> bool {
+        self.slots.values().any(|slot| slot.home.is_some_and(|home| home.is_hole && !home.is_read))
+    }
+
+    pub fn set_real_link(&mut self, link: Link) {
+        if let Backing::Real(real) = &mut self.backing {
+            real.link = link;
+        }
+        if let Some(packed) = &mut self.packed {
+            packed.real.link = link;
+        }
     }
 
     /// Whether its backing has all its children as they ought to be.
@@ -255,7 +311,7 @@ impl Snapshot {
     /// Whether this trace has cut the node from its parent, or made it and never placed it.
     pub fn is_cut(&self, node: NodeRef) -> bool {
         let node = &self.nodes[node];
-        node.link == Link::Top && (node.pending.moved || node.real().is_none())
+        node.link == Link::Top && (node.pending.moved || node.linked().is_none())
     }
 
     pub fn visits(&self) -> impl Iterator<Item = &Visit> {

@@ -9,7 +9,12 @@ impl Recorder<'_, '_> {
     /// Takes a step. If it is declined, the snapshot is left half changed, but nothing real is.
     pub(super) fn take_step(&mut self, failures: u8) -> Recorded<()> {
         let anchor = self.snapshot.anchor;
-        self.step = StepState { failures, active: vec![anchor], ..StepState::default() };
+        self.step = StepState {
+            failures,
+            start: self.code.end(),
+            active: vec![anchor],
+            ..StepState::default()
+        };
         let model = self.state.model;
         let control = self.control(anchor)?;
         for &id in self.knowledge.anchored(model, self.snapshot.block, control).iter() {
@@ -58,7 +63,7 @@ impl Recorder<'_, '_> {
     fn discard_unplaced(&mut self) -> Recorded<()> {
         for node in 0..self.snapshot.nodes.len() {
             if self.node(node).link == Link::Fresh {
-                if self.node(node).real().is_some() || self.step.has_made_pointers {
+                if self.node(node).linked().is_some() || self.step.has_made_pointers {
                     return Err(Declined("it leaves a tree unplaced"));
                 }
                 self.node_mut(node).link = Link::Top;
@@ -74,17 +79,24 @@ impl Recorder<'_, '_> {
         if top == self.snapshot.top(root) {
             return Err(Declined("it cuts its own control word off"));
         }
-        let (Link::Unknown, Some(real)) = (self.node(top).link, self.node(top).real()) else {
+        let (Link::Unknown, Some(real)) = (self.node(top).link, self.node(top).linked()) else {
             return Ok(());
         };
         if top == self.snapshot.top(parent) {
             return Ok(());
         }
         for node in 0..self.snapshot.nodes.len() {
-            if let Some(moved) = self.node(node).real().filter(|_| self.node(node).pending.moved)
-                && self.snapshot.top(node) == root
+            let state = self.node(node);
+            if self.snapshot.top(node) != root {
+                continue;
+            }
+            if state.has_unread_hole() {
+                return Err(Declined("it cuts a subtree that may hold its control word"));
+            }
+            if let Some(inner) =
+                state.linked().filter(|_| state.pending.moved || self.hole_of(node).is_some())
             {
-                self.emit(Op::Outside { node: real.register, root: moved.register })?;
+                self.emit(Op::Outside { node: real.register, root: inner.register })?;
             }
         }
         Ok(())

@@ -5,6 +5,7 @@ use super::{Declined, FAILS, Recorded, Recorder};
 use crate::code::{Point, Start};
 use crate::instruction::{ANCHOR, Op, PAYLOAD, Pc};
 use coppice_base::source::Place;
+use coppice_forest::NodeId;
 use coppice_forest::value::Value;
 use coppice_forest::word::Control;
 use coppice_notation::model::RuleId;
@@ -16,6 +17,8 @@ const MOST_PARTS: usize = 1200;
 const MOST_SIDE_EXITS: u8 = 10;
 /// A point that a trace has passed this often lies on a cycle, even if its nodes are always new.
 const MOST_VISITS: usize = 4;
+/// A shorter trace does not end in the middle of an expression, even where another starts.
+const SHORT_TRACE: u16 = 24;
 /// So many guards of a declined step are kept, since another case of it may be fusable.
 const KEPT_GUARDS: usize = 24;
 
@@ -49,9 +52,19 @@ pub struct Recording {
     pub checkpoints: Vec<Checkpoint>,
     /// Where the run goes on.
     pub resume: Pc,
-    pub steps: u16,
+    /// What it cost to record, counted in the pieces of rules that it went through.
+    pub effort: u64,
     /// Why the step after its last could not be fused.
     pub declined: Option<Declined>,
+}
+
+/// How often a trace has been at some point.
+struct Visits {
+    all: usize,
+    /// The times at the anchor itself or at an ancestor, as in a loop or a recursion.
+    around: usize,
+    /// Whether one was at the anchor itself.
+    is_loop: bool,
 }
 
 impl Recorder<'_, '_> {
@@ -65,13 +78,15 @@ impl Recorder<'_, '_> {
             Origin::Step(snapshot) => self.go_back(snapshot, from.used),
             Origin::Loop => return Err(FAILS),
         }
-        self.snapshot.side_exits += u8::from(failures == 1);
+        self.snapshot.side_exits = self.snapshot.side_exits.saturating_add((failures == 1).into());
+        let mut effort = 0;
         let declined = loop {
             let before = Rc::new(self.snapshot.clone());
             let pc = self.code.end();
             self.note_visit()?;
             let declined = self.take_step(failures).err();
             let used = self.snapshot.facts.len();
+            effort += self.step.spent + self.snapshot.nodes.len() / 4;
             if self.code.end() > pc {
                 let origin = Origin::Step(before.clone());
                 checkpoints.push(Checkpoint { pc, origin, failures, used, rule: self.step.rule });
@@ -89,14 +104,14 @@ impl Recorder<'_, '_> {
         };
         let resume = self.code.end();
         self.end(declined.is_some())?;
-        Ok(Recording { checkpoints, resume, steps: self.snapshot.steps, declined })
+        Ok(Recording { checkpoints, resume, effort: effort as u64, declined })
     }
 
     /// Code that goes from a side exit straight to unfused code. Gives its start.
     pub fn deoptimise(mut self, from: &Checkpoint) -> Recorded<Pc> {
         let pc = self.code.end();
         match &from.origin {
-            Origin::Entry(start) => self.leave(start.point, true),
+            Origin::Entry(start) => self.leave(*start, true),
             Origin::Loop => self.end_turns(true),
             Origin::Step(snapshot) if snapshot.turns.is_some() => self.end_turns(true),
             Origin::Step(snapshot) => {
@@ -122,13 +137,14 @@ impl Recorder<'_, '_> {
         self.snapshot = Snapshot { block: start.point.block, ..Snapshot::default() };
         self.new_raw()?;
         self.new_boxed()?;
-        let anchor = match start.node {
+        let met = match start.node {
             Some(id) => self.meet_fixed(id)?,
             None => self.meet_in_register(ANCHOR)?,
         };
         let control = start.point.control;
         let has_payload = self.state.model.controls[control.index()].has_payload;
         let payload = if has_payload { self.unbox(PAYLOAD)? } else { Term::NIL };
+        let anchor = met + start.within.map_or(0, |within| within.node.into());
         self.note_real_control(anchor, Control::NONE);
         self.set_control(anchor, control, payload);
         self.snapshot.anchor = anchor;
@@ -151,7 +167,7 @@ impl Recorder<'_, '_> {
     }
 
     /// The place that a node has in the run that is being recorded.
-    fn place_now(&self, node: NodeRef) -> Place {
+    pub(super) fn place_now(&self, node: NodeRef) -> Place {
         let forest = &self.state.forest;
         let node = self.node(node);
         match (node.place, &node.backing) {
@@ -162,7 +178,7 @@ impl Recorder<'_, '_> {
         }
     }
 
-    pub(super) fn value_place_now(&self, value: &Term) -> Place {
+    fn value_place_now(&self, value: &Term) -> Place {
         match value {
             Term::Const(value) => self.state.forest.own_place(value),
             Term::Boxed(tree) => self.state.forest.own_place(self.value(*tree)),
@@ -182,7 +198,7 @@ impl Recorder<'_, '_> {
     /// The entry that a trace would go on to from here, whether or not it exists.
     fn start(&self) -> Recorded<Start> {
         let real = self.node(self.snapshot.anchor).real().filter(|real| real.is_constant);
-        Ok(Start { point: self.point()?, node: real.map(|real| self.id(real.register)) })
+        Ok(Start::at(self.point()?, real.map(|real| self.id(real.register))))
     }
 
     /// A trace ends where a loop or a recursion comes round, or where another trace starts. But it
@@ -194,40 +210,67 @@ impl Recorder<'_, '_> {
         if snapshot.steps >= longest || is_long || self.code.is_full() {
             return Ok(true);
         }
-        let Start { point, node } = self.start()?;
-        let has_entry = self.code.open_entry(point, node).is_some();
+        let Start { point, node, .. } = self.start()?;
+        let visits = self.visits_to(point);
+        // A point without a place says too little about which trace would fit there.
+        let is_vague = point.place == Place::NONE && node.is_none();
+        if visits.all >= 2 * MOST_VISITS {
+            return Ok(true);
+        }
         // A word with a payload tends to be in the middle of an expression.
         let is_bare = !self.state.model.controls[point.control.index()].has_payload;
-        let visits: Vec<&Visit> = snapshot.visits().filter(|visit| visit.point == point).collect();
-        let is_around =
-            |visit: &&&Visit| snapshot.ancestry(snapshot.anchor).any(|it| it == visit.anchor);
-        let rounds = visits.iter().filter(is_around).count();
-        let is_cycle = rounds > 0 || visits.len() >= MOST_VISITS;
-        if is_cycle && (is_bare || has_entry) || visits.len() >= 2 * MOST_VISITS {
-            return Ok(true);
-        }
+        let has_entry = self.has_entry(point, node) && (is_bare || snapshot.steps >= SHORT_TRACE);
+        let is_cycle = visits.around > 0 || visits.all >= MOST_VISITS;
         let is_tired =
             snapshot.side_exits >= MOST_SIDE_EXITS || snapshot.steps >= longest - longest / 4;
-        if is_tired && (is_bare || has_entry) {
+        let is_cycle = is_cycle && (!is_vague || visits.is_loop || visits.around > 1);
+        if is_bare && is_cycle || is_tired && (is_bare || has_entry) {
             return Ok(true);
         }
-        Ok((has_entry || is_bare && !visits.is_empty()) && !self.has_live_virtual_nodes())
+        Ok((has_entry || is_bare && visits.all > 0) && !self.has_new_activation())
+    }
+
+    fn visits_to(&self, point: Point) -> Visits {
+        let spine: Vec<NodeRef> = self.snapshot.ancestry(self.snapshot.anchor).collect();
+        let visits = || self.snapshot.visits().filter(|visit| visit.point == point);
+        let around = visits().filter(|visit| spine.contains(&visit.anchor)).count();
+        // Nodes without a place share their points, whatever they are.
+        let is_loop = visits().any(|visit| visit.anchor == self.snapshot.anchor);
+        Visits {
+            around,
+            is_loop,
+            all: if point.place == Place::NONE { around } else { visits().count() },
+        }
+    }
+
+    fn has_entry(&self, point: Point, node: Option<NodeId>) -> bool {
+        if self.node(self.snapshot.anchor).real().is_some() {
+            return self.code.open_entry(point, node).is_some();
+        }
+        point.place != Place::NONE && self.code.packed_points.contains(&point)
     }
 
     fn end(&mut self, declined: bool) -> Recorded<()> {
-        let start = self.start()?;
-        self.write_back()?;
+        let mut start = self.start()?;
+        start.within = self.write_back(!declined)?;
         if !declined {
-            let entry = self.code.open_entry(start.point, start.node);
-            let entry = entry.unwrap_or_else(|| self.code.entry(start));
+            let open =
+                self.code.open_entry(start.point, start.node).filter(|_| start.within.is_none());
+            let entry = open.unwrap_or_else(|| self.code.entry(start));
             self.code.entries[entry as usize].is_open = true;
+            self.code.packed_points.extend(start.within.map(|_| start.point));
             self.code.push(Op::Link { entry });
         }
-        self.leave(start.point, declined);
+        self.leave(start, declined);
         Ok(())
     }
 
-    fn leave(&mut self, point: Point, declined: bool) {
-        self.code.push(Op::Leave { block: point.block as u32, control: point.control, declined });
+    fn leave(&mut self, Start { point, within, .. }: Start, declined: bool) {
+        self.code.push(Op::Leave {
+            block: point.block as u32,
+            control: point.control,
+            within,
+            declined,
+        });
     }
 }

@@ -2,7 +2,7 @@
 
 use super::snapshot::{Backing, NodeRef, Term};
 use super::{Declined, FAILS, Recorded, Recorder};
-use crate::instruction::{Op, Raw};
+use crate::instruction::{Boxed, Op, Raw};
 use coppice_base::source::Place;
 use coppice_forest::value::Value;
 use coppice_forest::watch::{ARITY, KEYS};
@@ -25,13 +25,16 @@ impl Recorder<'_, '_> {
             Term::Node(node) => Some(self.node(node).word),
             Term::Boxed(tree) if self.facts(tree).word.is_some() => self.facts(tree).word,
             Term::Boxed(tree) => {
-                let word = self.state.forest.word(self.value(tree));
-                match word {
-                    Some(word) => self.emit(Op::HasWord { tree, word })?,
+                let shape = self.state.forest.shape(self.value(tree));
+                match shape {
+                    Some((word, arity)) if self.seems_of_fixed_arity(word, arity) => {
+                        self.guard_shape(tree)?
+                    }
+                    Some((word, _)) => self.emit(Op::HasWord { tree, word })?,
                     None => _ = self.kind(term)?,
                 }
-                self.facts_mut(tree).word = word;
-                word
+                self.facts_mut(tree).word = shape.map(|shape| shape.0);
+                self.facts(tree).word
             }
             Term::Int(_) | Term::Real(_) | Term::Pointer(_) | Term::PointerTo(_) => None,
         })
@@ -40,14 +43,37 @@ impl Recorder<'_, '_> {
     /// Guards the word and the arity of a boxed tree at once, if it now has this arity.
     pub(super) fn expect_arity(&mut self, term: &Term, expected: usize) -> Recorded<()> {
         let Term::Boxed(tree) = self.resolved(term) else { return Ok(()) };
-        if self.facts(tree).word.is_none()
-            && let Some((word, arity)) = self.state.forest.shape(self.value(tree))
-            && arity == expected
-        {
-            self.emit(Op::HasShape { tree, word, arity: arity as u32 })?;
-            self.facts_mut(tree).word = Some(word);
-            self.facts_mut(tree).arity = Some(self.position(arity)?);
+        let is_known = self.facts(tree).arity.is_some() || self.readable(tree).is_err();
+        let shape = self.state.forest.shape(self.value(tree));
+        if !is_known && shape.is_some_and(|(_, arity)| arity == expected) {
+            self.guard_shape(tree)?;
         }
+        Ok(())
+    }
+
+    /// Most words have one arity, so it is guarded with the word until that proves wrong.
+    fn seems_of_fixed_arity(&self, word: Word, arity: usize) -> bool {
+        word != Word::LIST && arity <= NARROW && self.step.failures < 2
+    }
+
+    /// Guards the word and the arity of a boxed tree, within the instruction that read it if that is the last.
+    fn guard_shape(&mut self, tree: Boxed) -> Recorded<()> {
+        let (word, arity) = self.state.forest.shape(self.value(tree)).ok_or(FAILS)?;
+        let is_in_step = self.code.end() > self.step.start;
+        let last = self.code.ops.last_mut().filter(|_| is_in_step);
+        match (last, u16::try_from(arity)) {
+            (Some(last @ &mut Op::ChildBoxed { dst, tree: parent, index }), Ok(arity))
+                if dst == tree =>
+            {
+                *last = Op::ChildShaped { dst, tree: parent, index, word, arity };
+            }
+            (Some(last @ &mut Op::SlotBoxed { dst, node, index }), Ok(arity)) if dst == tree => {
+                *last = Op::SlotShaped { dst, node, index, word, arity };
+            }
+            _ => self.emit(Op::HasShape { tree, word, arity: arity as u32 })?,
+        }
+        self.facts_mut(tree).word = Some(word);
+        self.facts_mut(tree).arity = Some(self.position(arity)?);
         Ok(())
     }
 
@@ -76,6 +102,16 @@ impl Recorder<'_, '_> {
 
     /// Whether it has a word, whichever that is.
     pub(super) fn is_tree(&mut self, term: &Term) -> Recorded<bool> {
+        if let Term::Boxed(tree) = *term
+            && self.facts(tree).kind.is_none()
+            && self.state.forest.word(self.value(tree)) == Some(Word::LIST)
+        {
+            // A list is a list at every run, and one guard then serves for what follows.
+            if self.step.failures == 0 {
+                self.expect_arity(term, 1)?;
+            }
+            return Ok(self.word(term)?.is_some());
+        }
         Ok(self.kind(term)? & (Domain::WORD | Domain::NAME) != 0)
     }
 
@@ -163,6 +199,12 @@ impl Recorder<'_, '_> {
 
     /// The number of children, made a constant unless the tree is a long list in a register.
     pub(super) fn arity(&mut self, term: &Term) -> Recorded<Option<usize>> {
+        if let Term::Boxed(tree) = *term {
+            self.expect_arity(
+                term,
+                self.state.forest.children(self.value(tree)).len().min(NARROW),
+            )?;
+        }
         let size = self.size(term)?;
         let register = self.int_register(&size)?;
         let is_long = matches!(term, Term::Boxed(_)) && self.bits(register) as usize > NARROW;

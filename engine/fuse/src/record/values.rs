@@ -41,14 +41,19 @@ impl Recorder<'_, '_> {
             }
             Value::Leaf(leaf) => is_program || !leaf.word().is_name(),
             Value::Tree(tree) => {
-                is_program
-                    && self.snapshot.turns.is_none()
-                    && tree.place != Place::NONE
-                    && Rc::strong_count(tree) > 1
+                is_program && self.snapshot.turns.is_none() && Rc::strong_count(tree) > 1
             }
             _ => false,
         };
         is_likely && self.step.failures < MOST_GUESSES
+    }
+
+    /// Takes the place of a piece of the program as a constant, which a layout needs.
+    pub(super) fn guess_place(&mut self, place: Raw) -> Recorded<()> {
+        if self.step.failures < MOST_GUESSES && self.snapshot.turns.is_none() {
+            self.promote(place)?;
+        }
+        Ok(())
     }
 
     /// Makes a constant of what the register holds now, by a guard.

@@ -1,149 +1,152 @@
 //! Bringing the real forest up to date at the end of a trace.
 //!
-//! This is the escape analysis. A virtual node or tree is built only if the real forest or the
-//! anchor leads to it, and a node that was only unfolded is folded back into its value.
+//! Nodes that move are first taken out, then new ones are made, then all get their children and
+//! words, and last come the cuts, when every pointer that could keep a subtree alive exists.
 
-use super::snapshot::{Backing, NodeRef, SlotState, Term, VirtualTree};
+use super::pack::{Pack, Survivors};
+use super::snapshot::{Backing, Home, NodeRef, Slot, SlotState, Term, VirtualTree};
 use super::{FAILS, Recorded, Recorder};
 use crate::code::add;
 use crate::instruction::{Blueprint, Boxed, Op, Operand, Raw};
+use crate::layout::Within;
 use coppice_base::deep;
-use coppice_base::source::Place;
 use coppice_forest::word::Control;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
-/// What outlives the trace, if it ends here.
-pub struct Live {
-    nodes: Vec<bool>,
-    /// The nodes that a live pointer leads to.
-    pointed: Vec<bool>,
-    boxed: Vec<bool>,
-}
-
-impl Live {
-    pub fn has(&self, register: Boxed) -> bool {
-        self.boxed.get(usize::from(register.0)).is_some_and(|&is_live| is_live)
-    }
-}
-
-/// The registers that the nodes and trees have been given so far.
-#[derive(Default)]
+/// The registers that nodes and values have been given so far.
 struct Built {
+    survivors: Survivors,
+    /// The survivors that are not packed, and so are ordinary nodes afterwards.
+    ordinary: Vec<NodeRef>,
+    /// Those, and the roots of the packs.
     nodes: FxHashMap<NodeRef, Raw>,
-    /// The nodes that stay values.
-    folded: FxHashMap<NodeRef, Term>,
     trees: FxHashMap<*const VirtualTree, Boxed>,
+    /// The children of packed nodes that stay where they are.
+    staying: FxHashSet<(NodeRef, usize)>,
+    /// Those that have been taken out into registers.
+    taken: FxHashMap<(NodeRef, usize), Boxed>,
 }
 
 impl Recorder<'_, '_> {
-    pub(super) fn live(&self) -> Live {
-        let count = self.snapshot.nodes.len();
-        let boxed = vec![false; self.snapshot.facts.len()];
-        let mut live = Live { nodes: vec![false; count], pointed: vec![false; count], boxed };
-        let real = (0..count).filter(|&node| self.node(node).real().is_some());
-        let mut pending: Vec<Term> = real.chain([self.snapshot.anchor]).map(Term::Node).collect();
-        let mut seen = FxHashSet::default();
-        while let Some(term) = pending.pop() {
-            match term {
-                Term::Node(node) if !std::mem::replace(&mut live.nodes[node], true) => {
-                    self.push_held(node, &mut pending);
-                }
-                Term::PointerTo(node) => {
-                    live.pointed[node] = true;
-                    pending.push(Term::Node(node));
-                }
-                Term::Tree(tree) if seen.insert(Rc::as_ptr(&tree)) => {
-                    pending.extend(tree.children.iter().cloned());
-                }
-                Term::Boxed(register) => live.boxed[usize::from(register.0)] = true,
-                _ => {}
-            }
-        }
-        live
-    }
-
-    /// What a node keeps alive, besides what its real backing holds.
-    fn push_held(&self, node: NodeRef, pending: &mut Vec<Term>) {
-        let state = self.node(node);
-        pending.extend(self.snapshot.ancestry(node).nth(1).map(Term::Node));
-        let changed = state.slots.values().filter(|slot| slot.state != SlotState::Read);
-        pending.extend(changed.map(|slot| slot.term.clone()));
-        pending.extend(state.appended.iter().cloned());
-        pending.extend(state.payload.clone().filter(|_| state.pending.control));
-        if let Backing::Unfolded(source) = &state.backing {
-            pending.push(source.clone());
-        }
-    }
-
-    /// Whether ending the trace here would build a node that might otherwise never be needed.
-    pub(super) fn has_live_virtual_nodes(&self) -> bool {
-        let live = self.live();
-        let is_made = |node: NodeRef| matches!(self.node(node).backing, Backing::Made);
-        self.node(self.snapshot.anchor).real().is_none()
-            || (0..self.snapshot.nodes.len()).any(|node| live.nodes[node] && is_made(node))
-    }
-
     /// Adds the instructions that make the snapshot real, up to an `Arrive`. It does not run them.
-    pub(super) fn write_back(&mut self) -> Recorded<()> {
+    /// If the anchor is left inside a packed node, says where.
+    pub(super) fn write_back(&mut self, may_pack: bool) -> Recorded<Option<Within>> {
+        let survivors = self.survivors();
+        let packs = if may_pack { self.packs(&survivors) } else { Vec::new() };
+        let built = &mut self.plan(survivors, &packs);
+        self.take_out(&packs, built)?;
+        self.build_nodes(&packs, built)?;
+        for node in built.ordinary.clone() {
+            self.write_changes(node, built)?;
+        }
+        for pack in &packs {
+            self.write_pack(pack, built)?;
+        }
+        self.write_controls(built)?;
         let anchor = self.snapshot.anchor;
-        let live = self.live();
-        let mut built = Built::default();
-        let nodes = self.nodes_to_write(&live, &mut built);
-        for &node in &nodes {
-            if let Some(real) = self.node(node).real() {
-                built.nodes.insert(node, real.register);
-                if self.node(node).pending.moved {
-                    self.code.push(Op::Detach { node: real.register });
+        let payload = self.node(anchor).payload.clone().ok_or(FAILS)?;
+        let payload = self.final_operand(&payload, built)?;
+        if let Operand::Pointer(node) = payload {
+            self.code.push(Op::Point { node });
+        }
+        let inside = packs
+            .iter()
+            .find_map(|pack| Some((pack, pack.nodes.iter().position(|&it| it == anchor)?)));
+        let anchor = built.nodes[&inside.map_or(anchor, |(pack, _)| pack.nodes[0])];
+        self.write_cuts(anchor, built);
+        let used = self.snapshot.facts.len() as u16;
+        self.code.push(Op::Arrive { steps: self.snapshot.steps, used, anchor, payload });
+        Ok(inside.map(|(pack, node)| Within { layout: pack.layout, node: node as u16 }))
+    }
+
+    fn plan(&self, survivors: Survivors, packs: &[Pack]) -> Built {
+        let packed: FxHashSet<NodeRef> = packs.iter().flat_map(|pack| pack.nodes.clone()).collect();
+        let ordinary: Vec<NodeRef> =
+            survivors.nodes.iter().copied().filter(|it| !packed.contains(it)).collect();
+        let standing = ordinary.iter().copied().chain(packs.iter().map(|pack| pack.nodes[0]));
+        let nodes: FxHashMap<_, _> =
+            standing.filter_map(|node| Some((node, self.node(node).linked()?.register))).collect();
+        let mut staying = FxHashSet::default();
+        for pack in packs {
+            for (index, slot) in pack.stored.iter().enumerate() {
+                let is_home =
+                    slot.home.is_some_and(|it| it.packed == pack.nodes[0] && it.index == index);
+                if is_home && slot.term.as_node().is_none_or(|node| nodes.contains_key(&node)) {
+                    staying.insert((pack.nodes[0], index));
                 }
             }
         }
-        self.build_virtual_nodes(&nodes, &mut built)?;
-        for &node in &nodes {
-            self.write_changes(node, &mut built)?;
+        Built {
+            survivors,
+            ordinary,
+            nodes,
+            trees: FxHashMap::default(),
+            staying,
+            taken: FxHashMap::default(),
         }
-        self.write_controls(&nodes, &mut built)?;
-        let payload = self.node(anchor).payload.clone().ok_or(FAILS)?;
-        let payload = self.final_operand(&payload, &mut built)?;
-        let payload = self.pointed_before_cuts(payload)?;
-        self.write_cuts(&nodes, &built);
-        let used = self.snapshot.facts.len() as u16;
-        let anchor = built.nodes[&anchor];
-        self.code.push(Op::Arrive { steps: self.snapshot.steps, used, anchor, payload });
+    }
+
+    /// Takes out the real nodes that move, and what packed nodes hold for another place.
+    fn take_out(&mut self, packs: &[Pack], built: &mut Built) -> Recorded<()> {
+        for node in 0..self.snapshot.nodes.len() {
+            let state = self.node(node);
+            let Some(real) = state.linked() else { continue };
+            let leaves_hole = self.hole_of(node).is_some_and(|hole| !built.staying.contains(&hole));
+            if state.pending.moved || leaves_hole || !built.nodes.contains_key(&node) {
+                self.code.push(Op::Detach { node: real.register });
+            }
+        }
+        let ordinary = built.ordinary.iter().flat_map(|&node| self.node(node).slots.values());
+        let slots = ordinary.chain(packs.iter().flat_map(|pack| &pack.stored));
+        let homes: Vec<Home> = slots.filter_map(|slot| self.unread_home(slot)).collect();
+        for Home { packed, index, .. } in homes {
+            if !built.staying.contains(&(packed, index)) {
+                let node = self.node(packed).linked().ok_or(FAILS)?.register;
+                let dst = self.new_boxed()?;
+                built.taken.insert((packed, index), dst);
+                let index = self.position(index)?;
+                self.code.push(Op::TakeSlot { dst, node, index });
+            }
+        }
         Ok(())
     }
 
-    /// The live nodes, without those that can stay values.
-    fn nodes_to_write(&self, live: &Live, built: &mut Built) -> Vec<NodeRef> {
-        let may_fold = |node: NodeRef| {
-            let state = self.node(node);
-            // A node without a place would report its parent's, which a value does not.
-            let has_place = matches!(&state.backing, Backing::Unfolded(source) if self.value_place_now(source) != Place::NONE);
-            has_place && !live.pointed[node] && state.control == Some(Control::NONE)
-        };
-        let live_nodes = (0..self.snapshot.nodes.len()).filter(|&node| live.nodes[node]);
-        let mut nodes = Vec::new();
-        for node in live_nodes {
-            match self.unchanged_source(node, &may_fold) {
-                Some(source) => _ = built.folded.insert(node, source),
-                None => nodes.push(node),
-            }
-        }
-        nodes
-    }
-
     /// Values and nodes may point to one another, so all nodes are made before any is filled.
-    fn build_virtual_nodes(&mut self, nodes: &[NodeRef], built: &mut Built) -> Recorded<()> {
-        let is_made = |node: &NodeRef| matches!(self.node(*node).backing, Backing::Made);
-        let made: Vec<NodeRef> = nodes.iter().copied().filter(is_made).collect();
+    fn build_nodes(&mut self, packs: &[Pack], built: &mut Built) -> Recorded<()> {
+        let children =
+            |node: NodeRef| (node, self.node(node).slots.values().cloned().collect::<Vec<_>>());
+        let made =
+            built.ordinary.iter().filter(|&&node| matches!(self.node(node).backing, Backing::Made));
+        let packed = packs.iter().map(|pack| (pack.nodes[0], pack.stored.clone()));
+        let mut new: Vec<_> = made.copied().map(children).chain(packed).collect();
+        new.retain(|(node, _)| !built.nodes.contains_key(node));
         let table = add(&mut self.code.tables.nodes, Vec::new());
-        for &node in &made {
-            built.nodes.insert(node, self.new_raw()?);
+        for (node, _) in &new {
+            built.nodes.insert(*node, self.new_raw()?);
         }
-        if !made.is_empty() {
+        if !new.is_empty() {
             self.code.push(Op::Allocate { nodes: table });
         }
-        for &node in nodes {
+        self.unfold_survivors(built)?;
+        for (node, slots) in &new {
+            let children = slots.iter().map(|slot| self.slot_operand(slot, built));
+            let children = children.collect::<Recorded<_>>()?;
+            let state = self.node(*node);
+            let marks = state.marks.ok_or(FAILS)?;
+            let blueprint =
+                Blueprint { word: state.word, marks, place: state.place.ok_or(FAILS)?, children };
+            self.code.tables.nodes[table as usize].push((built.nodes[node], blueprint));
+        }
+        if !new.is_empty() {
+            self.code.push(Op::Fill { nodes: table });
+        }
+        Ok(())
+    }
+
+    /// A source can point only to nodes that are older than its unfolding, and those come first.
+    fn unfold_survivors(&mut self, built: &mut Built) -> Recorded<()> {
+        for node in built.ordinary.clone() {
             if let Backing::Unfolded(source) = self.node(node).backing.clone() {
                 let Operand::Value(tree) = self.final_operand(&source, built)? else {
                     return Err(FAILS);
@@ -153,58 +156,28 @@ impl Recorder<'_, '_> {
                 built.nodes.insert(node, dst);
             }
         }
-        for &node in &made {
-            let blueprint = self.node_blueprint(node, built)?;
-            self.code.tables.nodes[table as usize].push((built.nodes[&node], blueprint));
-        }
-        if !made.is_empty() {
-            self.code.push(Op::Fill { nodes: table });
-        }
         Ok(())
     }
 
-    fn node_blueprint(&mut self, node: NodeRef, built: &mut Built) -> Recorded<Blueprint> {
-        let state = self.snapshot.nodes[node].clone();
-        let children = state.slots.values().map(|slot| self.final_operand(&slot.term, built));
-        Ok(Blueprint {
-            children: children.collect::<Recorded<_>>()?,
-            word: state.word,
-            marks: state.marks.ok_or(FAILS)?,
-            place: state.place.ok_or(FAILS)?,
-        })
-    }
-
-    /// The changes to the labels and children of a real or an unfolded node.
+    /// The changes to an ordinary node that has not just been made whole.
     fn write_changes(&mut self, changed: NodeRef, built: &mut Built) -> Recorded<()> {
         let state = self.snapshot.nodes[changed].clone();
-        if let Backing::Made = state.backing {
+        if matches!(state.backing, Backing::Made) && state.packed.is_none() {
             return Ok(());
         }
         let node = built.nodes[&changed];
-        if state.pending.word {
-            self.code.push(Op::SetWord { node, word: state.word });
-        }
-        if let Some(marks) = state.marks.filter(|_| state.pending.marks) {
-            self.code.push(Op::SetMarks { node, marks });
-        }
-        if let Some(kept) = state.pending.kept {
+        self.write_labels(changed, node);
+        let kept = if state.packed.is_some() { Some(0) } else { state.pending.kept };
+        if let Some(kept) = kept {
             let keep = self.position(kept)?;
             self.code.push(Op::Truncate { node, keep });
         }
         for (&position, slot) in &state.slots {
             let is_folded =
-                slot.term.as_node().is_some_and(|node| built.folded.contains_key(&node));
-            if slot.state == SlotState::Read || slot.state == SlotState::Unfolded && is_folded {
-                continue;
+                slot.term.as_node().is_some_and(|it| built.survivors.folded.contains_key(&it));
+            if slot.state != SlotState::Read && !(slot.state == SlotState::Unfolded && is_folded) {
+                self.write_child(node, position, kept.unwrap_or(usize::MAX), slot, built)?;
             }
-            let child = self.final_operand(&slot.term, built)?;
-            let index = self.position(position)?;
-            let is_new = state.pending.kept.is_some_and(|kept| position >= kept);
-            self.code.push(if is_new {
-                Op::Append { node, child }
-            } else {
-                Op::SetSlot { node, index, child }
-            });
         }
         for child in &state.appended {
             let child = self.final_operand(child, built)?;
@@ -213,15 +186,68 @@ impl Recorder<'_, '_> {
         Ok(())
     }
 
+    fn write_labels(&mut self, changed: NodeRef, node: Raw) {
+        let state = self.snapshot.nodes[changed].clone();
+        if state.pending.word {
+            self.code.push(Op::SetWord { node, word: state.word });
+        }
+        if let Some(marks) = state.marks.filter(|_| state.pending.marks) {
+            self.code.push(Op::SetMarks { node, marks });
+        }
+    }
+
+    /// `arity` is how many children the real node has before any is appended.
+    fn write_child(
+        &mut self,
+        node: Raw,
+        position: usize,
+        arity: usize,
+        slot: &Slot,
+        built: &mut Built,
+    ) -> Recorded<()> {
+        let child = self.slot_operand(slot, built)?;
+        let index = self.position(position)?;
+        self.code.push(if position < arity {
+            Op::SetSlot { node, index, child }
+        } else {
+            Op::Append { node, child }
+        });
+        Ok(())
+    }
+
+    /// A node that was packed before gets only what has changed.
+    fn write_pack(&mut self, pack: &Pack, built: &mut Built) -> Recorded<()> {
+        let root = pack.nodes[0];
+        let node = built.nodes[&root];
+        let before = self.node(root).packed;
+        if let Some(before) = before {
+            self.write_labels(root, node);
+            if pack.stored.len() < before.arity {
+                let keep = self.position(pack.stored.len())?;
+                self.code.push(Op::Truncate { node, keep });
+            }
+            for (index, slot) in pack.stored.iter().enumerate() {
+                if !built.staying.contains(&(root, index)) {
+                    self.write_child(node, index, before.arity, slot, built)?;
+                }
+            }
+        }
+        if before.and_then(|before| before.real.control) != Some(pack.layout) {
+            self.code.push(Op::Pack { node, layout: pack.layout });
+        }
+        Ok(())
+    }
+
     /// The passive words. The anchor's word is left off, for whatever comes next to take over.
-    fn write_controls(&mut self, nodes: &[NodeRef], built: &mut Built) -> Recorded<()> {
+    fn write_controls(&mut self, built: &mut Built) -> Recorded<()> {
         let mut visited = Vec::new();
         let mut writes = Vec::new();
-        for &bearer in nodes {
+        for bearer in built.ordinary.clone() {
             let state = self.snapshot.nodes[bearer].clone();
-            let Some(control) = state.control.filter(|_| state.pending.control) else { continue };
+            let has_changed = state.pending.control || state.packed.is_some();
+            let Some(control) = state.control.filter(|_| has_changed) else { continue };
             let node = built.nodes[&bearer];
-            let former = state.real().map_or(Some(Control::NONE), |real| real.control);
+            let former = state.linked().map_or(Some(Control::NONE), |real| real.control);
             if control != Control::NONE && !control.is_active() {
                 let payload = self.final_operand(state.payload.as_ref().ok_or(FAILS)?, built)?;
                 writes.push(Op::SetControl { node, control, payload });
@@ -240,28 +266,36 @@ impl Recorder<'_, '_> {
         Ok(())
     }
 
-    /// A pointer must exist before a cut, which otherwise frees its target.
-    fn pointed_before_cuts(&mut self, payload: Operand) -> Recorded<Operand> {
-        if let Operand::Pointer(node) = payload {
-            self.code.push(Op::Point { node });
+    /// The subtrees that have been cut, and the packed nodes that no longer stand for anything.
+    fn write_cuts(&mut self, anchor: Raw, built: &Built) {
+        let cut = built.ordinary.iter().filter(|&&node| self.snapshot.is_cut(node));
+        let cuts: Vec<Raw> = cut.map(|node| built.nodes[node]).collect();
+        if !cuts.is_empty() && self.snapshot.has_leapt {
+            self.code.push(Op::Point { node: anchor });
         }
-        Ok(payload)
+        cuts.into_iter().for_each(|node| self.code.push(Op::Cut { node }));
+        for node in (0..self.snapshot.nodes.len()).filter(|node| !built.nodes.contains_key(node)) {
+            if let Some(packed) = self.node(node).packed {
+                self.code.push(Op::Cut { node: packed.real.register });
+            }
+        }
     }
 
-    fn write_cuts(&mut self, nodes: &[NodeRef], built: &Built) {
-        let cuts: Vec<NodeRef> =
-            nodes.iter().copied().filter(|&it| self.snapshot.is_cut(it)).collect();
-        if !cuts.is_empty() && self.snapshot.has_leapt {
-            self.code.push(Op::Point { node: built.nodes[&self.snapshot.anchor] });
-        }
-        for root in cuts {
-            self.code.push(Op::Cut { node: built.nodes[&root] });
+    fn slot_operand(&mut self, slot: &Slot, built: &mut Built) -> Recorded<Operand> {
+        match self.unread_home(slot) {
+            Some(home) => built
+                .taken
+                .get(&(home.packed, home.index))
+                .copied()
+                .map(Operand::Value)
+                .ok_or(FAILS),
+            None => self.final_operand(&slot.term, built),
         }
     }
 
     fn final_operand(&mut self, term: &Term, built: &mut Built) -> Recorded<Operand> {
         Ok(match term {
-            Term::Node(node) => match built.folded.get(node).cloned() {
+            Term::Node(node) => match built.survivors.folded.get(node).cloned() {
                 Some(source) => self.final_operand(&source, built)?,
                 None => Operand::Node(*built.nodes.get(node).ok_or(FAILS)?),
             },
