@@ -1,11 +1,14 @@
 //! Entering and leaving fused code, and deciding when to record more.
 
 mod leave;
+mod turns;
+
+pub use turns::Turns;
 
 use crate::code::{Code, MOST_CREDIT, NOWHERE, Point, Start};
 use crate::execute;
 use crate::heat::{Heat, Tuning};
-use crate::instruction::{ACCUMULATOR, ANCHOR, LAST_TURN, Op, PAYLOAD, Pc, Registers, TURN};
+use crate::instruction::{ANCHOR, Op, PAYLOAD, Pc, Registers};
 use crate::listing;
 use crate::record::{Checkpoint, Declined, Knowledge, Loop, Origin, Recorder};
 use coppice_base::failure::Failure;
@@ -15,7 +18,6 @@ use coppice_forest::word::Control;
 use coppice_machine::state::{Outcome, State};
 use coppice_notation::model::BlockId;
 use rustc_hash::FxHashMap;
-use std::ops::Range;
 
 /// A step at which this many traces have failed in turn is left to unfused code.
 const MOST_FAILURES: u8 = 10;
@@ -27,8 +29,6 @@ const MANY_PACKED: usize = 1000;
 const COST_OF_ENTERING: i64 = 5;
 /// The same for a loop, whose first turn must tell apart all the operators that it serves.
 const MOST_LOOP_FAILURES: u8 = 48;
-/// The caller looks at the limits after this many turns of a loop.
-const MOST_TURNS: i64 = 1024;
 /// All code is discarded once its snapshots know this many nodes and values together.
 const MOST_KEPT: usize = 1 << 22;
 
@@ -40,15 +40,6 @@ pub struct Left {
     /// The node with the word.
     pub node: NodeId,
     /// Whether the caller must take the next step. If not, it is time to look at the limits.
-    pub declined: bool,
-}
-
-/// How the fused turns of a loop ended.
-#[derive(Clone, Copy, Debug)]
-pub struct Turns {
-    /// The position of the first turn that was not taken.
-    pub next: i64,
-    /// Whether the caller must take that turn. If not, there may be no such turn.
     pub declined: bool,
 }
 
@@ -195,61 +186,6 @@ impl Fuser {
     /// Whether leaving fused code now would cost more than recording a trace.
     fn is_deep(&self) -> bool {
         self.registers.as_ref().is_some_and(|registers| registers.packed.count() > MANY_PACKED)
-    }
-
-    /// Gives the next call of `run_loop` its inputs.
-    pub fn set_inputs(&mut self, inputs: impl Iterator<Item = Value>) {
-        let registers = self.registers.get_or_insert_with(Registers::new);
-        registers.boxed[1..]
-            .iter_mut()
-            .zip(inputs)
-            .for_each(|(register, input)| register.set(input));
-    }
-
-    /// Takes some of these turns of the loop that the caller numbers `id`.
-    pub fn run_loop<'a>(
-        &mut self,
-        state: &mut State<'a>,
-        id: usize,
-        turns: &Loop<'a>,
-        positions: Range<i64>,
-        accumulator: &mut Value,
-    ) -> Outcome<Turns> {
-        if self.is_full() {
-            self.discard(state);
-        }
-        let may_record = self.may_record(state);
-        let registers = self.registers.get_or_insert_with(Registers::new);
-        let last = positions.end.min(positions.start.saturating_add(MOST_TURNS));
-        registers.raw[usize::from(TURN.0)] = positions.start as u64;
-        registers.raw[usize::from(LAST_TURN.0)] = last as u64;
-        registers.boxed[usize::from(ACCUMULATOR.0)] = accumulator.take();
-        let mut pc = match self.loops.get(&id) {
-            Some(&pc) => pc,
-            None if !may_record => return Ok(self.end_turns(turns.registers(), accumulator, true)),
-            None => {
-                self.loops.insert(id, self.code.end());
-                let used = turns.registers();
-                let from =
-                    Checkpoint { pc: NOWHERE, origin: Origin::Loop, failures: 0, used, rule: None };
-                self.record(state, &from, Some(turns))?
-            }
-        };
-        loop {
-            let registers = self.registers.get_or_insert_with(Registers::new);
-            let stopped = execute::run(&self.code, registers, state, 0, pc);
-            if let Op::EndTurns { declined } = self.code.ops[stopped as usize] {
-                return Ok(self.end_turns(self.loop_registers, accumulator, declined));
-            }
-            pc = self.side_exit(state, stopped, Some(turns))?;
-        }
-    }
-
-    fn end_turns(&mut self, used: usize, accumulator: &mut Value, declined: bool) -> Turns {
-        let registers = self.registers.get_or_insert_with(Registers::new);
-        *accumulator = registers.boxed[usize::from(ACCUMULATOR.0)].take();
-        registers.boxed[..used].iter_mut().for_each(|register| register.set(Value::NIL));
-        Turns { next: registers.raw[usize::from(TURN.0)] as i64, declined }
     }
 
     fn is_full(&self) -> bool {

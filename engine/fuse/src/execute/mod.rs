@@ -10,8 +10,8 @@ use crate::instruction::{
     Registers, TURN,
 };
 use crate::packed::PackedNodes;
-use coppice_forest::NodeId;
 use coppice_forest::value::Value;
+use coppice_forest::{Forest, NodeId};
 use coppice_machine::state::State;
 use coppice_notation::model::Domain;
 
@@ -73,7 +73,9 @@ impl<'e, 'a> Executor<'e, 'a> {
             Op::SlotReal { dst, node, index } => self.fetch(dst, read::real(self.slot(node, index))),
             Op::SlotPointer { dst, node, index } => self.fetch(dst, read::pointer(self.slot(node, index))),
             Op::SlotBoxed { dst, node, index } => self.fetch_boxed(dst, read::boxed(self.slot(node, index))),
-            Op::SlotShaped { dst, node, index, word, arity } => self.fetch_boxed(dst, read::shaped(self.slot(node, index), word, arity)),
+            Op::SlotShaped { dst, node, index, word, arity } => {
+                self.fetch_boxed(dst, read::shaped(self.slot(node, index), word, arity))
+            }
             Op::SlotIs { node, index, constant } => self.is(self.slot(node, index), constant),
             Op::SlotIsValue { node, index } => self.slot(node, index).is_some_and(|child| child.as_node().is_none()),
             Op::NodeFinds { node, word, from, found } => self.finds(&Value::Node(self.id(node)), word, from, found),
@@ -93,7 +95,9 @@ impl<'e, 'a> Executor<'e, 'a> {
             Op::ChildReal { dst, tree, index } => self.fetch(dst, read::real(self.child(tree, index))),
             Op::ChildPointer { dst, tree, index } => self.fetch(dst, read::pointer(self.child(tree, index))),
             Op::ChildBoxed { dst, tree, index } => self.fetch_boxed(dst, read::boxed(self.child(tree, index))),
-            Op::ChildShaped { dst, tree, index, word, arity } => self.fetch_boxed(dst, read::shaped(self.child(tree, index), word, arity)),
+            Op::ChildShaped { dst, tree, index, word, arity } => {
+                self.fetch_boxed(dst, read::shaped(self.child(tree, index), word, arity))
+            }
             Op::ChildIs { tree, index, constant } => self.is(self.child(tree, index), constant),
             Op::Finds { tree, word, from, found } => self.finds(self.value(tree), word, from, found),
             Op::AsInt { dst, value } => self.fetch(dst, read::int(Some(self.value(value)))),
@@ -143,16 +147,16 @@ impl<'e, 'a> Executor<'e, 'a> {
             Op::Detach { node } => self.detach(node),
             Op::TakeSlot { dst, node, index } => self.take_slot(dst, node, index),
             Op::Pack { node, layout } => self.pack(node, layout),
-            Op::Cut { node } => self.edit(node, |forest, node| forest.cut_fresh(node)),
-            Op::Point { node } => self.edit(node, |forest, node| forest.pointer_to(node)),
+            Op::Cut { node } => self.edit(node, Forest::cut_fresh),
+            Op::Point { node } => self.edit(node, Forest::pointer_to),
             Op::SetSlot { node, index, child } => self.set_slot(node, index, child),
-            Op::ReleaseSlot { node, index } => self.at_index(node, index, |forest, node, index| forest.release_child(node, index)),
-            Op::ReleasePayload { node } => self.edit(node, |forest, node| forest.release_payload(node)),
-            Op::Truncate { node, keep } => self.at_index(node, keep, |forest, node, keep| forest.truncate(node, keep)),
-            Op::Append { node, child } => self.with_operand(node, child, |forest, node, child| forest.push_child(node, child)),
+            Op::ReleaseSlot { node, index } => self.at_index(node, index, Forest::release_child),
+            Op::ReleasePayload { node } => self.edit(node, Forest::release_payload),
+            Op::Truncate { node, keep } => self.at_index(node, keep, Forest::truncate),
+            Op::Append { node, child } => self.with_operand(node, child, Forest::push_child),
             Op::SetWord { node, word } => self.edit(node, |forest, node| forest.set_word(node, word)),
             Op::SetMarks { node, marks } => self.edit(node, |forest, node| forest.set_marks(node, marks, !marks)),
-            Op::SetControl { node, control, payload } => self.with_operand(node, payload, |forest, node, payload| forest.set_control(node, control, payload)),
+            Op::SetControl { node, control, payload } => self.set_control(node, control, payload),
             Op::ClearControls { visited } => self.clear_controls(visited),
             Op::Count { counter, by } => self.count(counter, by),
 

@@ -48,7 +48,18 @@ impl Executor<'_, '_> {
     #[inline(always)]
     pub(super) fn set_slot(&mut self, node: Raw, index: Raw, child: Operand) -> bool {
         let index = self.bits(index) as usize;
-        self.with_operand(node, child, |forest, node, child| forest.set_value(node, index, child))
+        let node = self.id(node);
+        let child = self.operand(child);
+        self.state.forest.set_value(node, index, child);
+        true
+    }
+
+    #[inline(always)]
+    pub(super) fn set_control(&mut self, node: Raw, control: Control, payload: Operand) -> bool {
+        let node = self.id(node);
+        let payload = self.operand(payload);
+        self.state.forest.set_control(node, control, payload);
+        true
     }
 
     fn place(&self, register: Raw) -> Place {

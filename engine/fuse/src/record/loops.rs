@@ -5,10 +5,10 @@
 
 use super::frame::{Binding, Frame};
 use super::pattern::Then;
-use super::snapshot::{Facts, LoopState, Term};
+use super::snapshot::{LoopState, Term};
 use super::trace::{Checkpoint, Origin, Recording};
 use super::{Declined, FAILS, Recorded, Recorder, StepState};
-use crate::instruction::{ACCUMULATOR, Boxed, LAST_TURN, Op, Operand, Raw, TURN};
+use crate::instruction::{ACCUMULATOR, Boxed, LAST_TURN, Op, Operand, Raw};
 use coppice_notation::model::{Clause, Expr, Param, Pattern, Piece, RuleId};
 use std::cell::OnceCell;
 use std::rc::Rc;
@@ -146,8 +146,8 @@ impl<'a> Recorder<'_, 'a> {
     }
 
     fn enter_loop(&mut self, turns: &Loop) -> Recorded<()> {
-        self.snapshot.raws = TURN.0.max(LAST_TURN.0) + 1;
-        self.snapshot.facts = vec![Rc::new(Facts::default()); turns.registers()];
+        self.snapshot.raws = LAST_TURN.0 + 1;
+        self.snapshot.facts.resize_with(turns.registers(), Rc::default);
         self.snapshot.turns = Some(Rc::new(LoopState { inputs: Vec::new(), head: None }));
         let inputs = (1..turns.registers()).map(|input| self.unbox(Boxed(input as u16)));
         let inputs = inputs.collect::<Recorded<_>>()?;

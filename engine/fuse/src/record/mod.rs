@@ -8,9 +8,12 @@ mod commit;
 mod copy;
 mod denote;
 mod edit;
+mod equal;
 mod escape;
+mod find;
 mod frame;
 mod loops;
+mod meet;
 mod nodes;
 mod numbers;
 mod pack;
@@ -50,8 +53,8 @@ const NO_REGISTERS: Declined = Declined("no register is left");
 
 /// How many patterns, expressions and copied nodes one step may go through.
 const FUEL: usize = 3000;
-/// How far back an instruction is looked for, to be used again.
-const MOST_REMEMBERED: usize = 400;
+/// How many instructions are remembered, to be used again, before all are forgotten.
+const MOST_REMEMBERED: usize = 800;
 
 pub struct Recorder<'r, 'a> {
     state: &'r mut State<'a>,
@@ -142,13 +145,14 @@ impl<'r, 'a> Recorder<'r, 'a> {
 
     fn earlier_result(&self, op: Op) -> Option<Raw> {
         let latest = self.snapshot.computed.as_deref();
-        let all = std::iter::successors(latest, |computed| computed.earlier.as_deref());
-        all.take(MOST_REMEMBERED).find(|computed| computed.op == op).map(|computed| computed.result)
+        let mut all = std::iter::successors(latest, |computed| computed.earlier.as_deref());
+        all.find(|computed| computed.op == op).map(|computed| computed.result)
     }
 
     fn remember(&mut self, op: Op, result: Raw) {
-        let earlier = self.snapshot.computed.take();
-        self.snapshot.computed = Some(Rc::new(Computed { op, result, earlier }));
+        let earlier = self.snapshot.computed.take().filter(|it| it.count < MOST_REMEMBERED);
+        let count = earlier.as_ref().map_or(1, |it| it.count + 1);
+        self.snapshot.computed = Some(Rc::new(Computed { op, result, count, earlier }));
     }
 
     fn spend(&mut self) -> Recorded<()> {

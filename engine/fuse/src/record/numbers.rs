@@ -185,8 +185,8 @@ impl Recorder<'_, '_> {
         }))
     }
 
-    /// An integer that has been found equal to a constant is a constant from then on.
-    fn equal_ints(&mut self, a: Raw, b: Raw) -> bool {
+    /// A register that has been found equal to a constant is a constant from then on.
+    pub(super) fn equal_ints(&mut self, a: Raw, b: Raw) -> bool {
         let outcome = self.raw_equal(a, b);
         match (self.known_bits(a), self.known_bits(b)) {
             (None, Some(_)) if outcome => self.snapshot.promoted.push(a),

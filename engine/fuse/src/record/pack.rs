@@ -15,8 +15,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-/// A layout has at most this many parts.
-const MOST_PARTS: usize = 4000;
+/// A layout has at most this many shared trees that point into it.
+const MOST_TREES: usize = 100;
+
+/// A larger group is probably growing, and would need a new layout at each step.
+const MOST_NODES: usize = 1000;
 
 const UNFIT: Declined = Declined("it cannot be packed");
 
@@ -42,7 +45,7 @@ struct Packing<'p> {
     members: FxHashMap<NodeRef, usize>,
     values: Vec<Slot>,
     holes: Vec<Slot>,
-    parts: usize,
+    trees: usize,
 }
 
 impl Packing<'_> {
@@ -113,7 +116,9 @@ impl Recorder<'_, '_> {
         }
         groups.retain(|&root, nodes| {
             let is_cut = self.snapshot.is_cut(self.snapshot.top(root));
-            nodes.len() > 1 && !is_cut && !escaped.iter().any(|&node| roots[node] == Some(root))
+            (2..=MOST_NODES).contains(&nodes.len())
+                && !is_cut
+                && !escaped.iter().any(|&node| roots[node] == Some(root))
         });
         groups
             .into_iter()
@@ -171,7 +176,7 @@ impl Recorder<'_, '_> {
         }
         let members = nodes.iter().copied().zip(0..).collect();
         let mut packing =
-            Packing { survivors, members, values: Vec::new(), holes: Vec::new(), parts: 0 };
+            Packing { survivors, members, values: Vec::new(), holes: Vec::new(), trees: 0 };
         let layouts = nodes.iter().map(|&node| self.node_layout(node, &mut packing));
         let mut layouts = layouts.collect::<Recorded<Vec<_>>>()?;
         // Payloads come and go, so they are stored after the cells, which then keep their positions.
@@ -259,16 +264,16 @@ impl Recorder<'_, '_> {
 
     /// What varies is stored even while it is a constant, so that one layout serves all its values.
     fn value_part(&mut self, term: &Term, varies: bool, packing: &mut Packing) -> Recorded<Part> {
-        packing.parts += 1;
-        if packing.parts > MOST_PARTS {
-            return Err(UNFIT);
-        }
         let constant_node = |node: NodeRef| self.node(node).real().filter(|real| real.is_constant);
         Ok(match term {
             Term::PointerTo(node) if packing.members.contains_key(node) => {
                 Part::Pointer(packing.members[node])
             }
             Term::Tree(tree) if packing.points_within(term) => {
+                packing.trees += 1;
+                if packing.trees > MOST_TREES {
+                    return Err(UNFIT);
+                }
                 let place = Place(self.known_bits(tree.place).ok_or(UNFIT)? as u32);
                 let children = tree
                     .children

@@ -204,6 +204,8 @@ pub struct Visit {
 pub struct Computed {
     pub op: Op,
     pub result: Raw,
+    /// The length of the list from here.
+    pub count: usize,
     pub earlier: Option<Rc<Computed>>,
 }
 

@@ -234,13 +234,20 @@ impl Recorder<'_, '_> {
         let spine: Vec<NodeRef> = self.snapshot.ancestry(self.snapshot.anchor).collect();
         let visits = || self.snapshot.visits().filter(|visit| visit.point == point);
         let around = visits().filter(|visit| spine.contains(&visit.anchor)).count();
-        // Nodes without a place share their points, whatever they are.
         let is_loop = visits().any(|visit| visit.anchor == self.snapshot.anchor);
-        Visits {
-            around,
-            is_loop,
-            all: if point.place == Place::NONE { around } else { visits().count() },
-        }
+        // Nodes without a place share their points whatever they are, and so may a phrase's copies.
+        let is_return =
+            |visit: &&Visit| point.place != Place::NONE && self.has_returned_from(visit.anchor);
+        let returns =
+            visits().filter(|visit| !spine.contains(&visit.anchor)).filter(is_return).count();
+        Visits { all: around + returns, around, is_loop }
+    }
+
+    /// Whether a node has been cut, or lies below the anchor, or is not known to be near it at all.
+    fn has_returned_from(&self, node: NodeRef) -> bool {
+        let snapshot = &self.snapshot;
+        snapshot.top(node) != snapshot.top(snapshot.anchor)
+            || snapshot.ancestry(node).any(|it| it == snapshot.anchor)
     }
 
     fn has_entry(&self, point: Point, node: Option<NodeId>) -> bool {

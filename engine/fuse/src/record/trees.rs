@@ -1,11 +1,9 @@
 //! Looking at any term as a tree. What is not known already is guarded to stay as it is now.
 
-use super::snapshot::{Backing, NodeRef, Term};
+use super::snapshot::Term;
 use super::{Declined, FAILS, Recorded, Recorder};
 use crate::instruction::{Boxed, Op, Raw};
 use coppice_base::source::Place;
-use coppice_forest::value::Value;
-use coppice_forest::watch::{ARITY, KEYS};
 use coppice_forest::word::{Marks, Word};
 use coppice_notation::model::Domain;
 
@@ -319,138 +317,5 @@ impl Recorder<'_, '_> {
             return Ok(None);
         };
         (0..arity).map(|index| self.child(term, index)).collect::<Recorded<_>>().map(Some)
-    }
-
-    /// The position of the first child, at `from` or later, that is labelled `word`.
-    pub(super) fn find(&mut self, term: &Term, word: Word, from: usize) -> Recorded<Option<usize>> {
-        match self.resolved(term) {
-            Term::Const(value) => Ok(self.state.forest.find_child(&value, word, from)),
-            Term::Boxed(tree) => {
-                let found =
-                    self.state.forest.find_child(self.value(self.readable(tree)?), word, from);
-                self.guard_find(from, found, |from, found| Op::Finds { tree, word, from, found })
-            }
-            Term::Node(node) if !self.node(node).pending.keys => {
-                self.find_in_backing(node, word, from)
-            }
-            _ => self.scan(term, word, from),
-        }
-    }
-
-    fn find_in_backing(
-        &mut self,
-        node: NodeRef,
-        word: Word,
-        from: usize,
-    ) -> Recorded<Option<usize>> {
-        let real = match self.node(node).backing.clone() {
-            Backing::Real(real) => real,
-            Backing::Unfolded(source) => return self.find(&source, word, from),
-            Backing::Made => return self.scan(&Term::Node(node), word, from),
-        };
-        let found = self.state.forest.find_child(&Value::Node(self.id(real.register)), word, from);
-        // A child that is added later cannot come before one that was found.
-        if self.watch(real, if found.is_some() { KEYS } else { KEYS | ARITY }) {
-            return Ok(found);
-        }
-        let node = real.register;
-        self.guard_find(from, found, |from, found| Op::NodeFinds { node, word, from, found })
-    }
-
-    fn guard_find(
-        &mut self,
-        from: usize,
-        found: Option<usize>,
-        guard: impl FnOnce(Raw, Raw) -> Op,
-    ) -> Recorded<Option<usize>> {
-        let from = self.position(from)?;
-        let position = self.constant(found.map_or(u64::MAX, |found| found as u64))?;
-        self.emit(guard(from, position))?;
-        Ok(found)
-    }
-
-    fn scan(&mut self, term: &Term, word: Word, from: usize) -> Recorded<Option<usize>> {
-        let arity = self.arity(term)?.filter(|&arity| arity <= WIDEST).ok_or(TOO_WIDE)?;
-        for index in from..arity {
-            let child = self.child(term, index)?;
-            if self.word(&child)? == Some(word) {
-                return Ok(Some(index));
-            }
-        }
-        Ok(None)
-    }
-
-    /// Equality of trees, as `==` has it.
-    pub(super) fn equal(&mut self, a: &Term, b: &Term) -> Recorded<bool> {
-        self.spend()?;
-        let a = &self.resolved(a);
-        let b = &self.resolved(b);
-        if let (Term::Const(a), Term::Const(b)) = (a, b) {
-            return Ok(self.state.forest.equal(a, b));
-        }
-        if let Some(outcome) = self.equal_numbers(a, b)? {
-            return Ok(outcome);
-        }
-        let is_open = |term: &Term| matches!(term, Term::Tree(_) | Term::Node(_));
-        if is_open(a) || is_open(b) {
-            return self.equal_trees(a, b);
-        }
-        if !matches!(a, Term::Boxed(_)) && !matches!(b, Term::Boxed(_)) {
-            if self.kind(a)? == Domain::POINTER && self.kind(b)? == Domain::POINTER {
-                return self.equal_pointers(a, b);
-            }
-            if self.kind(a)? != Domain::REAL && self.kind(b)? != Domain::REAL {
-                return Ok(false);
-            }
-        }
-        self.equal_at_run_time(a, b)
-    }
-
-    fn equal_at_run_time(&mut self, a: &Term, b: &Term) -> Recorded<bool> {
-        let known_word = |term: &Term| match term {
-            Term::Boxed(tree) => self.facts(*tree).word,
-            Term::Const(value) => self.state.forest.word(value),
-            _ => None,
-        };
-        let words_differ = known_word(a).zip(known_word(b)).is_some_and(|(a, b)| a != b);
-        if words_differ || matches!(a, Term::PointerTo(_)) || matches!(b, Term::PointerTo(_)) {
-            return Ok(false);
-        }
-        let a = self.operand(a)?;
-        let b = self.operand(b)?;
-        Ok(self.decide(|wanted| Op::Same { a, b, wanted }))
-    }
-
-    fn equal_pointers(&mut self, a: &Term, b: &Term) -> Recorded<bool> {
-        let mut register = |term: &Term| match *term {
-            Term::Pointer(register) => Ok(Some(register)),
-            Term::Const(Value::Pointer(id)) => self.position(id.0).map(Some),
-            Term::PointerTo(node) => Ok(self.node(node).real().map(|real| real.register)),
-            _ => Err(FAILS),
-        };
-        Ok(match (a, b, register(a)?.zip(register(b)?)) {
-            (Term::PointerTo(a), Term::PointerTo(b), _) => a == b,
-            (_, _, Some((a, b))) => self.raw_equal(a, b),
-            (_, _, None) => false,
-        })
-    }
-
-    fn equal_trees(&mut self, a: &Term, b: &Term) -> Recorded<bool> {
-        if self.word(a)? != self.word(b)? || self.marks(a)? != self.marks(b)? {
-            return Ok(false);
-        }
-        let (open, other) = if matches!(a, Term::Boxed(_)) { (b, a) } else { (a, b) };
-        let arity = self.arity(open)?.ok_or(TOO_WIDE)?;
-        if !self.has_arity(other, arity)? {
-            return Ok(false);
-        }
-        for index in 0..arity {
-            let left = self.child(a, index)?;
-            let right = self.child(b, index)?;
-            if !coppice_base::deep(|| self.equal(&left, &right))? {
-                return Ok(false);
-            }
-        }
-        Ok(true)
     }
 }

@@ -166,8 +166,9 @@ impl Recorder<'_, '_> {
 
     /// A packed node still holds a list that has been overwritten, and may have to let go of it.
     pub(super) fn note_vacated(&mut self, node: NodeRef, position: usize) -> Recorded<()> {
-        if let Some(Slot { term: Term::Boxed(_), home: Some(home), .. }) =
+        if let Some(Slot { term: Term::Boxed(value), home: Some(home), .. }) =
             self.node(node).slots.get(&position)
+            && self.value(*value).is_counted()
         {
             let home = *home;
             let node = self.node(home.packed).linked().ok_or(FAILS)?.register;

@@ -4,6 +4,7 @@ use super::snapshot::{NodeRef, Term, Update, VirtualTree};
 use super::{Declined, FAILS, Recorded, Recorder};
 use crate::code::add;
 use crate::instruction::{Blueprint, Boxed, Change, Op, Operand, Raw};
+use coppice_base::deep;
 use coppice_base::source::Place;
 use coppice_forest::value::Value;
 use coppice_forest::word::{Marks, Word};
@@ -152,7 +153,7 @@ impl Recorder<'_, '_> {
             Term::Boxed(value) => Operand::Value(self.readable(*value)?),
             Term::Tree(tree) => {
                 self.spend()?;
-                let children = tree.children.iter().map(|child| self.operand(child));
+                let children = tree.children.iter().map(|child| deep(|| self.operand(child)));
                 let children = children.collect::<Recorded<_>>()?;
                 let blueprint = self.blueprint(tree, children);
                 Operand::Value(self.compute_boxed(|dst| Op::Tree { dst, blueprint })?)

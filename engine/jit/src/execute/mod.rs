@@ -111,7 +111,9 @@ impl Executor<'_, '_> {
                 Op::Parent { dst, node } => self.parent(dst, node),
                 Op::Child { dst, tree, index } => self.child(dst, tree, index),
                 Op::Target { dst, pointer } => self.set_some(dst, read::target(self.get(pointer))),
-                Op::NthShape { dst, tree, index, arity, word } => self.nth(dst, tree.into(), index.into())? && self.has_shape(dst.into(), word, arity),
+                Op::NthShape { dst, tree, index, arity, word } => {
+                    self.nth(dst, tree.into(), index.into())? && self.has_shape(dst.into(), word, arity)
+                }
                 Op::NthTarget { dst, tree, index } => self.nth_target(dst, tree, index),
 
                 Op::HasWord { tree, word } => self.forest().word(self.get(tree)) == Some(word),
