@@ -1,7 +1,8 @@
 //! A loaded definition, and the runs that can be made with it.
 
 use crate::run::Run;
-use coppice_base::failure::{Diagnostic, Failure};
+use crate::view::TreeView;
+use coppice_base::failure::{Cause, Diagnostic, Failure};
 use coppice_base::limits::Limits;
 use coppice_base::source::Source;
 use coppice_jit::Compiled;
@@ -9,6 +10,7 @@ use coppice_machine::language::Language;
 use coppice_machine::plain::Plain;
 use coppice_machine::session::{self, Stats};
 use coppice_machine::state::State;
+use coppice_machine::syntax;
 use coppice_notation::model::Model;
 use coppice_notation::{self as notation, FindBase, Folder};
 use std::io::{BufRead, Write};
@@ -65,6 +67,27 @@ impl Definition {
         let mut state = State::new(self, limits, input, output);
         session::load(&mut Plain::new(&mut state), program)?;
         Ok(Run::new(state))
+    }
+
+    /// Parses a text as one nonterminal of the grammar, and gives its tree to `read`.
+    pub fn parse<T>(
+        &self,
+        text: &Source,
+        nonterminal: &str,
+        limits: &Limits,
+        read: impl FnOnce(TreeView) -> T,
+    ) -> Result<T, Failure> {
+        let names = &self.model().grammar.nonterminals;
+        let Some(goal) = names.iter().position(|name| name == nonterminal) else {
+            let message = format!("`{}` has no nonterminal `{nonterminal}`", self.name());
+            return Err(Failure::at(Cause::Definition, message, None));
+        };
+        let mut input = std::io::empty();
+        let mut output = std::io::sink();
+        let mut state = State::new(self, limits, &mut input, &mut output);
+        let parsed = syntax::parse_source(&mut Plain::new(&mut state), text, goal);
+        let tree = state.with_faults(parsed)?;
+        Ok(read(TreeView::new(&state, tree)))
     }
 
     /// The rules and the grammar. Their types are Coppice's own, and may change in any release.

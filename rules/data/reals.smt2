@@ -27,6 +27,7 @@
 
 ; apl.pi-times
 (declare-const pi-value Real)
+(assert (< 0.0 pi-value))
 (define-fun apl.pi-times ((b Real)) Real (* pi-value b))
 
 ; apl.plus
@@ -49,6 +50,7 @@
 
 ; apl.maximum-identity apl.minimum-identity
 (declare-const apl.minimum-identity Real)
+(assert (<= 1.0 apl.minimum-identity))
 (define-fun apl.maximum-identity () Real (- apl.minimum-identity))
 
 ; apl.residue
@@ -97,3 +99,8 @@
 (define-fun apl.power ((a Real) (b Real)) Real
   (ite (= b 0.0) 1.0 (ite (= b 1.0) a (ite (= b 2.0) (* a a) (ite (= a 0.0) 0.0
     (ite (< 0.0 a) (apl.exponential (* b (apl.natural-logarithm a))) (other-power a b)))))))
+
+; apl.circle
+(declare-fun apl.circle (Real Real) Real)
+(assert (= (apl.circle 7.0 0.0) 0.0))
+(assert (forall ((a Real) (b Real)) (= (< a b) (< (apl.circle 7.0 a) (apl.circle 7.0 b)))))

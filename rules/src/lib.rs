@@ -26,6 +26,7 @@ mod pattern;
 mod plain;
 mod proof;
 mod prove;
+mod reading;
 mod reference;
 mod refute;
 mod rewrite;

@@ -1,13 +1,10 @@
-//! Runs expressions on the `apl` definition. Nothing else here touches the engine.
+//! Runs expressions on the `apl` definition.
 
 use crate::Limits;
 use crate::fault::{Fault, Result, fail};
 use coppice_engine::{Cause, Definition, Source};
 use rustc_hash::FxHashMap;
 use std::sync::LazyLock;
-
-/// Holds each result while it is printed. No claim or rule can use the name.
-const RESULT: &str = "R∆1";
 
 /// An expression, and what to assign before it runs.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -53,6 +50,11 @@ pub(crate) fn evaluate(jobs: &[Job], limits: &Limits) -> Result<Vec<Outcome>> {
 /// A program that prints one line for each job: the rank, the shape and the items.
 fn program(jobs: &[Job]) -> String {
     let mut text = String::from("⎕PP←15\n");
+    // It holds each result while that is printed.
+    let mut result = String::from("R∆1");
+    while jobs.iter().flat_map(|job| job.assignments).any(|(name, _)| *name == result) {
+        result.push('1');
+    }
     let mut assigned = FxHashMap::default();
     for job in jobs {
         for (name, value) in job.assignments {
@@ -60,7 +62,7 @@ fn program(jobs: &[Job]) -> String {
                 text += &format!("{name}←{value}\n");
             }
         }
-        text += &format!("(⍴⍴{RESULT}),(⍴{RESULT}),,{RESULT}←{}\n", job.expression);
+        text += &format!("(⍴⍴{result}),(⍴{result}),,{result}←{}\n", job.expression);
     }
     text
 }

@@ -4,9 +4,10 @@ use crate::arithmetic::{Atom, Formula, Linear, Meaning, Model, atoms_in};
 use crate::book::Book;
 use crate::fault::{Fault, Result, fail};
 use crate::instance::Instance;
+use crate::reading;
 use crate::rules::Rules;
 use crate::spell::{Purpose, spell};
-use crate::syntax::{self, Dialect, Expr, Function, excerpt};
+use crate::syntax::{Expr, Function, excerpt};
 use crate::term::{Data, Scope, Term, Value};
 use crate::world::{Need, Statement, World};
 use crate::{Laws, Limits};
@@ -72,8 +73,8 @@ impl<'s> Question<'s> {
         if setting.origin > 1 {
             fail!(Malformed, "the origin is 0 or 1, not {}", setting.origin);
         }
-        let read = |role: &str, text: &str, check: fn(Expr) -> Result<Expr>| {
-            let expr = syntax::parse(text, Dialect::Claim, setting.limits.nesting).and_then(check);
+        let read = |role: &str, text: &str, is_given: &dyn Fn(&str) -> bool| {
+            let expr = reading::read(text, is_given, &setting.limits);
             expr.map_err(|fault| fault.within(&format!("{role} `{}`", excerpt(text))))
         };
         let mut question = Question {
@@ -84,13 +85,21 @@ impl<'s> Question<'s> {
             integers: Vec::new(),
         };
         for text in &setting.given {
-            question.declare(read("the array", text, Ok)?, text)?;
+            question.declare(read("the array", text, &|_| true)?, text)?;
         }
+        let is_given = |name: &str| {
+            let mut arrays = question.arrays.iter();
+            arrays.any(|(array, shape)| {
+                array == name || shape.iter().any(|one| one.names().contains(&name))
+            })
+        };
         for text in &setting.assume {
-            question.assumptions.push(read("the assumption", text, unchained)?);
+            let assumption = unchained(read("the assumption", text, &is_given)?);
+            let place = format!("the assumption `{}`", excerpt(text));
+            question.assumptions.push(assumption.map_err(|fault| fault.within(&place))?);
         }
         for (role, text) in sides {
-            question.sides.push((role, read(role, text, Ok)?));
+            question.sides.push((role, read(role, text, &is_given)?));
         }
         question.integers = question.integer_names()?;
         Ok(question)

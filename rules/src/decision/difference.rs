@@ -51,13 +51,13 @@ impl World<'_> {
     /// Holds just where two elements differ in form.
     pub(crate) fn difference_at(&mut self, sides: &Sides) -> Result<Formula> {
         let compare = |this: &mut Comparison| this.elements(&sides.left, &sides.right);
-        Comparison::new(self, false).where_(sides.inside.clone(), compare)
+        Comparison::new(self, false).when(sides.inside.clone(), compare)
     }
 
     /// All that a solver with no induction needs to know in order to compare the sides.
     pub(super) fn lemmas(&mut self, sides: &Sides) -> Result<Vec<Lemma>> {
         let mut comparison = Comparison::new(self, false);
-        comparison.where_(sides.inside.clone(), |this| this.elements(&sides.left, &sides.right))?;
+        comparison.when(sides.inside.clone(), |this| this.elements(&sides.left, &sides.right))?;
         Ok(comparison.lemmas)
     }
 
@@ -92,13 +92,12 @@ impl<'a, 'b> Comparison<'a, 'b> {
             return Ok(shapes);
         }
         let sides = self.world.sides(left, right)?;
-        let elements =
-            self.where_(sides.inside, |this| this.elements(&sides.left, &sides.right))?;
+        let elements = self.when(sides.inside, |this| this.elements(&sides.left, &sides.right))?;
         Ok(Formula::any([shapes, elements]))
     }
 
     /// That `guard` holds, and so does the difference that `compare` finds where it does.
-    fn where_(
+    fn when(
         &mut self,
         guard: Formula,
         compare: impl FnOnce(&mut Self) -> Result<Formula>,
@@ -111,7 +110,7 @@ impl<'a, 'b> Comparison<'a, 'b> {
         Ok(Formula::all([guard, difference?]))
     }
 
-    /// Like `where_`, for one of several cases, which the facts may rule out.
+    /// Like `when`, for one of several cases, which the facts may rule out.
     fn case(
         &mut self,
         guard: Formula,
@@ -119,7 +118,7 @@ impl<'a, 'b> Comparison<'a, 'b> {
     ) -> Result<Formula> {
         match self.world.math.entails(&guard.negated())? {
             true => Ok(Formula::FALSE),
-            false => self.where_(guard, compare),
+            false => self.when(guard, compare),
         }
     }
 
@@ -246,7 +245,7 @@ impl<'a, 'b> Comparison<'a, 'b> {
 
     fn folds(&mut self, a: &Rc<Fold>, b: &Rc<Fold>) -> Result<Formula> {
         let lengths = Formula::equal(&a.length, &b.length);
-        let items = self.where_(lengths.clone(), |this| {
+        let items = self.when(lengths.clone(), |this| {
             let straight = this.some_item(a, &Element::Fold(b.clone()), false)?;
             let forgives = |functions: &str| this.is_wary && functions.contains(a.function);
             let is_even = match () {
@@ -274,7 +273,7 @@ impl<'a, 'b> Comparison<'a, 'b> {
         };
         let items = Items { range: range.clone(), equal: [item.clone(), fellow.clone()] };
         self.note(Formula::TRUE, Some(items), &Element::Fold(fold.clone()), other);
-        self.where_(range, |this| this.elements(&item, &fellow))
+        self.when(range, |this| this.elements(&item, &fellow))
     }
 
     /// A long reduction is its function, applied to the first item and the reduction of the rest.

@@ -10,13 +10,13 @@ use crate::world::{Everywhere, World};
 use dashu_base::Abs;
 use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// What the scalar functions mean on real numbers.
 const REALS: &str = include_str!("../../data/reals.smt2");
 
 /// How long a solver may try where it may never end, in milliseconds.
-const PATIENCE: u32 = 3000;
+const PATIENCE: u32 = 2000;
 
 /// Each scalar function, with its monadic and its dyadic name.
 const NAMES: [(char, &str, &str); 22] = [
@@ -51,6 +51,8 @@ struct Script<'a, 'b> {
     /// The integer terms that the script uses.
     terms: Vec<Linear>,
     declarations: BTreeSet<String>,
+    /// The given arrays, with their ranks.
+    arrays: BTreeMap<String, usize>,
     /// The scalar functions that it uses.
     functions: BTreeSet<String>,
     /// The name of each reduction, and the recursive functions that define them.
@@ -69,6 +71,7 @@ impl World<'_> {
             is_real,
             terms: Vec::new(),
             declarations: BTreeSet::new(),
+            arrays: BTreeMap::new(),
             functions: BTreeSet::new(),
             folds: FxHashMap::default(),
             recursions: Vec::new(),
@@ -105,6 +108,10 @@ impl Script<'_, '_> {
             let inside = Formula::inside(&sides.position, self.world.origin, &left.shape);
             let equal = self.equal(&[sides.left, sides.right])?;
             ways.push(format!("(and {} (not {equal}))", self.formula(&inside, &[])));
+        }
+        if self.functions.iter().any(|name| name.ends_with("mum-identity")) && self.is_real {
+            assertions
+                .extend(self.arrays.iter().map(|(name, rank)| within_identities(name, *rank)));
         }
         assertions.push(if ways.len() == 1 { ways.remove(0) } else { smt_call("or", &ways) });
         Ok(assertions)
@@ -200,6 +207,7 @@ impl Script<'_, '_> {
             Ok(match element {
                 Element::Cell(array, position) => {
                     let name = smt_symbol("$", array);
+                    self.arrays.insert(name.clone(), position.len());
                     self.declarations.insert(declaration(
                         &name,
                         "Int",
@@ -292,4 +300,13 @@ fn declaration(name: &str, argument: &str, arity: usize, result: &str) -> String
 fn parameters(variables: &[Atom]) -> String {
     let each: Vec<_> = variables.iter().map(|one| format!("({} Int)", one.smt_name())).collect();
     each.join(" ")
+}
+
+/// No element of an array is beyond the identities of `⌈` and `⌊`.
+fn within_identities(array: &str, rank: usize) -> String {
+    let subscripts: Vec<String> = (0..rank).map(|axis| format!("i{axis}")).collect();
+    let bounds =
+        format!("(<= apl.maximum-identity {} apl.minimum-identity)", smt_call(array, &subscripts));
+    let variables: Vec<String> = subscripts.iter().map(|name| format!("({name} Int)")).collect();
+    if rank == 0 { bounds } else { format!("(forall ({}) {bounds})", variables.join(" ")) }
 }

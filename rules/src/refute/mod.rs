@@ -61,7 +61,7 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Runs the assumptions too. Where there are some on elements, nothing is refuted without this.
+    /// Runs the assumptions on elements as they were written, not as the prover has read them.
     pub(crate) fn meeting(self, conditions: Conditions<'a>) -> Self {
         Search { conditions: Some(conditions), ..self }
     }

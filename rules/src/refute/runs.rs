@@ -1,6 +1,6 @@
 //! Runs one instance with many sets of numbers: whole if it is small, and else at single elements.
 
-use super::excerpt::Excerpt;
+use super::excerpt::{self, Excerpt};
 use super::filling::{Filled, Filler};
 use super::{Found, Miss, Search};
 use crate::arithmetic::{Formula, Linear, Model};
@@ -47,9 +47,8 @@ impl Search<'_> {
         }
         self.tried.push(instance.clone());
         let conditions = match self.conditions {
-            _ if !world.constrains_elements() => Vec::new(),
-            Some(conditions) => conditions(model)?,
-            None => return Ok(None),
+            Some(conditions) if world.constrains_elements() => conditions(model)?,
+            _ => Vec::new(),
         };
         let sizes =
             self.symbols.iter().map(|symbol| Formula::equal(symbol, &model.value(symbol).into()));
@@ -78,7 +77,7 @@ impl Search<'_> {
         cost: i64,
         conditions: &[String],
     ) -> Found {
-        let is_blind = filler.clue.is_none() && conditions.is_empty();
+        let is_blind = filler.clue.is_none() && !world.constrains_elements();
         for palette in PALETTES.into_iter().filter(|_| is_blind) {
             if !self.affords(cost) {
                 return Ok(None);
@@ -99,7 +98,12 @@ impl Search<'_> {
             let seed = round + ROUNDS * self.tried.len() as u64;
             let Some(arrays) = filler.filling(world, seed)? else { break };
             let values: Vec<String> = arrays.iter().map(Filled::text).collect();
-            if filler.instance.meets(&values, conditions, &world.limits)?
+            let conditions = match self.conditions {
+                Some(_) => Some(conditions.to_vec()),
+                None => excerpt::assumptions(world, &arrays, &filler.model.of_only(self.symbols)),
+            };
+            if let Some(conditions) = &conditions
+                && filler.instance.meets(&values, conditions, &world.limits)?
                 && let Some(found) = self.judge(filler.instance.try_with(&values, &world.limits)?)
             {
                 return Ok(Some(found));
@@ -116,7 +120,9 @@ impl Search<'_> {
         conditions: &[String],
     ) -> Found {
         self.best = self.best.clone().max(Miss::TooLarge);
-        if !world.assumes_element_by_element() {
+        if world.constrains_elements()
+            && (self.conditions.is_none() || !world.assumes_element_by_element())
+        {
             return Ok(None);
         }
         let Some(first) = self.differing_point(world, filler, sides)? else { return Ok(None) };

@@ -11,8 +11,7 @@ const KEYWORDS: [&str; 4] = ["if", "else", "each", "in"];
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Token {
-    Integer(i64),
-    Real(String),
+    Number(f64),
     Origin,
     Name(String),
     Column(String, Column),
@@ -92,7 +91,7 @@ impl Lexer<'_> {
         if first.is_ascii_digit() || first == '¯' || fraction {
             return self.number();
         }
-        if first.is_ascii_alphabetic() {
+        if first.is_ascii_alphabetic() || first == '_' {
             return Ok(self.word());
         }
         let digraphs =
@@ -120,14 +119,11 @@ impl Lexer<'_> {
         let Some(value) = value else {
             fail!(Malformed, "`{}` is not a number", super::excerpt(written))
         };
-        if value.fract() == 0.0 && value.abs() <= super::LARGEST_INTEGER as f64 {
-            return Ok(Token::Integer(value as i64));
-        }
-        Ok(Token::Real(format!("{value:?}").replace('-', "¯").replace('e', "E")))
+        Ok(Token::Number(value))
     }
 
     fn word(&mut self) -> Token {
-        let word = self.take_while(|next| next.is_ascii_alphanumeric());
+        let word = self.take_while(|next| next.is_ascii_alphanumeric() || next == '_');
         let Dialect::Rule(functions) = self.dialect else { return Token::Name(word) };
         let word = word + &self.take_while(|next| next == '\'');
         if let Some(keyword) = KEYWORDS.iter().find(|keyword| **keyword == word) {

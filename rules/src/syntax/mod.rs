@@ -1,4 +1,4 @@
-//! The expressions of claims and of rule files: APL, with Abrams's meta-notation.
+//! Expressions, and the reader of rule files: APL, with Abrams's meta-notation.
 
 mod lexer;
 mod parser;
@@ -7,6 +7,8 @@ mod text;
 pub(crate) use lexer::is_name;
 pub(crate) use parser::parse;
 pub(crate) use text::{Text, excerpt};
+
+use crate::fault::{Result, fail};
 
 /// The largest magnitude of an integer; APL's numbers are exact up to a little more.
 pub(crate) const LARGEST_INTEGER: i64 = 1_000_000_000_000_000;
@@ -112,6 +114,32 @@ impl Function {
 }
 
 impl Expr {
+    /// A literal. A list with a fraction in it is a catenation of scalars, which nests.
+    pub(crate) fn numbers(numbers: &[f64], nesting: usize) -> Result<Expr> {
+        let integer = |number: &f64| {
+            let is_exact = number.fract() == 0.0 && number.abs() <= LARGEST_INTEGER as f64;
+            is_exact.then_some(*number as i64)
+        };
+        if let Some(integers) = numbers.iter().map(integer).collect() {
+            return Ok(Expr::Integers(integers));
+        }
+        if numbers.len() > nesting {
+            fail!(
+                Limit,
+                "a list with fractions has more than {nesting} items; raise --max-nesting"
+            );
+        }
+        let scalar = |number: &f64| match integer(number) {
+            Some(integer) => Expr::Integers(vec![integer]),
+            None => Expr::Real(format!("{number:?}").replace('-', "¯").replace('e', "E")),
+        };
+        let join = |rest, first| {
+            let comma = Function::Primitive { glyph: ',', axis: None };
+            Expr::Dyadic(Box::new(first), comma, Box::new(rest))
+        };
+        Ok(numbers.iter().rev().map(scalar).reduce(join).expect("it has a fraction"))
+    }
+
     pub(crate) fn parts(&self) -> Vec<&Expr> {
         match self {
             Expr::Monadic(function, right) => {

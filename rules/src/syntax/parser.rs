@@ -157,7 +157,7 @@ impl Parser {
             return self.closed_by(')');
         }
         let expr = match self.peek().clone() {
-            Token::Integer(_) | Token::Real(_) => return self.numbers().map(Box::new),
+            Token::Number(_) => return self.numbers().map(Box::new),
             Token::Mark('⍬') => Expr::Integers(Vec::new()),
             Token::Origin => Expr::Origin,
             Token::Name(name) => Expr::Name(name),
@@ -170,30 +170,11 @@ impl Parser {
 
     fn numbers(&mut self) -> Result<Expr> {
         let mut numbers = Vec::new();
-        let mut integers = Vec::new();
-        loop {
-            match self.peek() {
-                Token::Integer(integer) => {
-                    numbers.push(Expr::Integers(vec![*integer]));
-                    integers.push(*integer);
-                }
-                Token::Real(text) => numbers.push(Expr::Real(text.clone())),
-                _ => break,
-            }
+        while let Token::Number(number) = self.peek() {
+            numbers.push(*number);
             self.place += 1;
         }
-        if integers.len() == numbers.len() {
-            return Ok(Expr::Integers(integers));
-        }
-        if numbers.len() > self.nesting {
-            return self.too_deep();
-        }
-        // A list with a fraction in it is a catenation of scalars.
-        let join = |rest, first| {
-            let comma = Function::Primitive { glyph: ',', axis: None };
-            Expr::Dyadic(Box::new(first), comma, Box::new(rest))
-        };
-        numbers.into_iter().rev().reduce(join).map_or_else(|| self.missing("a number"), Ok)
+        Expr::numbers(&numbers, self.nesting)
     }
 
     /// What follows the `[` of a subscript.

@@ -66,6 +66,8 @@ rule ravel: ,M ↔ 0
   for M: array
 rule reshape: R⍴M ↔ 0
   for M: array ⋄ N: rank ⋄ R: lengths N
+rule reshape/rows: ((1↑⍴M),×/1↓⍴M)⍴M ↔ 0
+  for N: lengths 3 ⋄ M: array shaped N
 rule compress: ((3⍴U)/[IO]M),[IO]N/[IO]M ↔ 0
   for U: booleans 3 ⋄ N: length ⋄ M: array shaped 3 2
 rule replicate: N/[IO+1]M ↔ 0

@@ -5,6 +5,7 @@ mod conditions;
 mod element;
 mod evaluate;
 mod functions;
+mod masks;
 mod scalar;
 mod structure;
 mod subscripts;

@@ -97,9 +97,7 @@ impl World<'_> {
         for row in 0..shape.iter().product() {
             let mut rest = data.items[row * length..][..*length].iter().rev();
             let identity = self.book.identity(function).map(Linear::from);
-            let Some(mut result) = rest.next().cloned().or(identity) else {
-                fail!(Undefined, "`{function}/` of an empty vector is not an integer")
-            };
+            let Some(mut result) = rest.next().cloned().or(identity) else { return Ok(None) };
             for item in rest {
                 let Some(next) = self.of_two(item, function, &result)? else { return Ok(None) };
                 result = next;

@@ -1,13 +1,11 @@
-//! Subscripts, compression and expansion.
+//! Subscripts.
 
 use super::World;
-use super::tables::MOST_WRITTEN_OUT;
 use crate::arithmetic::{Formula, Linear};
 use crate::fault::{Result, fail};
 use crate::syntax::{Expr, excerpt};
 use crate::term::{Data, Interval, Kind, Scope, Style, Value};
 
-const MOST_REPEATS: i64 = MOST_WRITTEN_OUT as i64;
 const WITHIN_BOUNDS: &str = "a subscript must be within bounds";
 
 impl World<'_> {
@@ -136,72 +134,5 @@ impl World<'_> {
         self.require(Formula::any([empty, inside]), WITHIN_BOUNDS)?;
         let first = whole.item(&(&part.first() - self.origin));
         Ok(Interval::starting(first, part.length.clone(), whole.falls != part.falls))
-    }
-
-    /// `U/[K]X`. A constant mask is a subscript.
-    pub(super) fn compress(&mut self, mask: Value, axis: i64, right: Value) -> Result<Value> {
-        let counts = self.constant_counts(&mask)?;
-        let right = self.extended(right, &mask.shape())?;
-        let length = usize::try_from(axis).ok().and_then(|axis| right.shape().get(axis).cloned());
-        let Some(length) = length else { fail!(Undefined, "`/` needs an axis of its argument") };
-        let counts = match (counts, length.constant()) {
-            (Some(counts), _) if counts.len() != 1 => counts,
-            (Some(counts), Some(length @ 0..=MOST_REPEATS)) => vec![counts[0]; length as usize],
-            _ => {
-                self.require_whole(&mask, "mask")?;
-                return self.operation(
-                    Kind::Compress,
-                    &[],
-                    vec![self.axis_argument(axis)],
-                    [right, mask],
-                );
-            }
-        };
-        let fits = Formula::equal(&counts.len().into(), &length);
-        self.require(fits, "a mask must be as long as the axis that it compresses")?;
-        let places = (self.origin..).zip(counts);
-        let kept = places.flat_map(|(place, count)| std::iter::repeat_n(place, count));
-        self.subscript(right, axis, Value::Data(Data::integers(kept)))
-    }
-
-    /// The items of a mask, if they are small constants.
-    fn constant_counts(&mut self, mask: &Value) -> Result<Option<Vec<usize>>> {
-        let Some(mask) = self.try_data(mask)? else { return Ok(None) };
-        let count = |item: &Linear| {
-            let number = item.constant().filter(|number| *number <= MOST_REPEATS)?;
-            usize::try_from(number).ok()
-        };
-        Ok(mask.into_vector()?.items.iter().map(count).collect())
-    }
-
-    /// A scalar as a vector of these lengths, or of one if there are none. Any other array itself.
-    fn extended(&mut self, array: Value, lengths: &[Linear]) -> Result<Value> {
-        if array.rank() > 0 {
-            return Ok(array);
-        }
-        let length = lengths.first().cloned().unwrap_or(Linear::from(1i64));
-        self.reshape(&Value::Data(Data::scalar(length)), array)
-    }
-
-    /// `U\[K]X`
-    pub(super) fn expand(&mut self, mask: Value, axis: i64, right: Value) -> Result<Value> {
-        let within = usize::try_from(axis).ok().filter(|axis| *axis < right.rank());
-        let (Some(flags), Some(table), Some(axis)) = (mask.to_data(), right.to_data(), within)
-        else {
-            self.require_whole(&mask, "mask")?;
-            return self.operation(
-                Kind::Expand,
-                &[],
-                vec![self.axis_argument(axis)],
-                [right, mask],
-            );
-        };
-        let mut places = 0..;
-        let source = |is_filled: bool| if is_filled { places.next() } else { None };
-        let sources: Vec<_> = flags.booleans()?.into_iter().map(source).collect();
-        if places.start != table.shape[axis] {
-            fail!(Undefined, "a mask must have a 1 for each item that it expands");
-        }
-        table.gathered(axis, &sources).map(Value::Data)
     }
 }

@@ -4,7 +4,7 @@ use super::World;
 use crate::arithmetic::{Formula, Linear};
 use crate::fault::{Result, fail};
 use crate::syntax::excerpt;
-use crate::term::{Data, Style, Term, Value, count};
+use crate::term::{Data, Kind, Style, Term, Value, count};
 
 /// The most elements that an array may have, and still be written out as a table.
 pub(super) const MOST_WRITTEN_OUT: usize = 64;
@@ -14,6 +14,11 @@ impl World<'_> {
     pub(crate) fn data(&mut self, value: &Value) -> Result<Data> {
         match self.try_data(value)? {
             Some(data) => Ok(data),
+            None if has_empty_reduction(value) => fail!(
+                Undefined,
+                "`{}` needs an integer, which the reduction of an empty vector does not give",
+                excerpt(value.text(self.origin, Style::Abrams))
+            ),
             None => fail!(
                 Outside,
                 "`{}` is outside the fragment where integers are needed: it is not a short list of \
@@ -150,6 +155,12 @@ impl World<'_> {
         digits.reverse();
         Ok(digits)
     }
+}
+
+fn has_empty_reduction(value: &Value) -> bool {
+    let is_it =
+        |term: &&Term| *term.kind() == Kind::Reduce && term.operands[0].shape == [0i64.into()];
+    matches!(value, Value::Array(term) if term.subterms().iter().any(is_it))
 }
 
 fn among(item: &Linear, list: &[Linear]) -> Formula {

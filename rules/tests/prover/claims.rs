@@ -38,6 +38,25 @@ fn a_claim_that_cannot_be_read_is_an_error() {
     assert_answers("status 2");
 }
 
+#[test]
+fn a_proof_that_needs_no_bound_names_none() {
+    for (assume, left, right) in [("0≤k k≤n", "⌽k↓V", "(n-k)↑⌽V"), ("n<1000", "(n+1)>n", "1")]
+    {
+        let verdict = setting("V[n]", assume).prove(left, right).unwrap();
+        assert!(
+            matches!(verdict, Verdict::Proved { derivation } if derivation.provisos.is_empty())
+        );
+    }
+}
+
+#[test]
+fn an_export_leaves_the_index_maps_to_the_other_solver() {
+    let script = setting("V[n]", "").smt("⌽⌽V", "V").unwrap();
+    let goal = script.lines().rfind(|line| line.starts_with("(assert")).unwrap();
+    assert_eq!(goal.matches("($V ").count(), 2, "{script}");
+    assert_eq!(script.matches("(+ $n (* (- 1)").count(), 2, "{script}");
+}
+
 #[track_caller]
 fn assert_limit(flag: &str, answer: Result<Verdict, Fault>) {
     assert!(matches!(&answer, Err(Fault::Limit(why)) if why.contains(flag)), "{answer:?}");

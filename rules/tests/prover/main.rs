@@ -2,9 +2,11 @@
 
 mod claims;
 mod damage;
+mod exact;
 mod random;
 mod rule_files;
 mod simplify;
+mod wider;
 
 use coppice_rules::Setting;
 

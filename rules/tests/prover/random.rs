@@ -204,7 +204,10 @@ fn try_pair(apl: &Definition, seed: u64) -> usize {
             return 1;
         }
         other => {
-            assert!(other.to_string().contains("differ in form"), "{left}\n{right}\n{other}");
+            assert!(
+                other.to_string().contains("a law of a scalar function"),
+                "{left}\n{right}\n{other}"
+            );
             return 2;
         }
     }

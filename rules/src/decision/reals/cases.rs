@@ -21,7 +21,7 @@ fn zero() -> Element {
 }
 
 fn either_way(test: &Formula) -> Vec<Branch> {
-    vec![Branch::where_(test.clone()), Branch::where_(test.negated())]
+    vec![Branch::when(test.clone()), Branch::when(test.negated())]
 }
 
 /// That `a` is above `b`, equal to it, and below it.
@@ -79,10 +79,45 @@ impl Prover<'_, '_> {
     }
 
     pub(super) fn any_piece(&mut self) -> Split {
-        match self.choice_among(self.problem.relevant.iter().copied()) {
-            None => self.piece_among(self.problem.relevant.clone()),
-            choice => Ok(choice),
+        if let Some(choice) = self.choice_among(self.problem.relevant.iter().copied()) {
+            return Ok(Some(choice));
         }
+        // Most of a hypothesis's maxima have no bearing, and one that is forced costs nothing.
+        let mut unknowns = self.problem.relevant.clone();
+        for place in 0..unknowns.len() {
+            if self.is_forced(unknowns[place])? {
+                unknowns[..=place].rotate_right(1);
+                break;
+            }
+        }
+        self.piece_among(unknowns)
+    }
+
+    /// Whether it is a maximum of which at most one member can be the greatest.
+    fn is_forced(&mut self, number: usize) -> Result<bool> {
+        let unknown = &self.case.unknowns[number];
+        if unknown.head != Head::Greatest || unknown.is_resolved {
+            return Ok(false);
+        }
+        let mut open = 0;
+        for member in unknown.arguments.clone() {
+            let is_reached = Row::not_negative(&member - &self.case.current(number));
+            open += usize::from(open < 2 && !self.case.excludes(&self.problem.order, is_reached)?);
+        }
+        Ok(open < 2)
+    }
+
+    /// Supposes the goal to be above 0, and then below, so that hypotheses can rule cases out.
+    pub(super) fn sign_of_goal(&mut self) -> Split {
+        let is_open = self.problem.goal.constant().is_none() && self.path.count("bound") > 0;
+        if !is_open
+            || self.path.witnesses.is_empty()
+            || !self.path.tries("goal", &self.path.witnesses[0].clone())
+        {
+            return Ok(None);
+        }
+        let [positive, _, negative] = trichotomy(&self.case.element(&self.problem.goal), &zero());
+        Ok(Some(vec![Branch::of([positive]), Branch::of([negative])]))
     }
 
     /// Splits on the first piecewise function, innermost first.
@@ -96,7 +131,11 @@ impl Prover<'_, '_> {
                 Head::Inverse => !self.problem.order.inverses.contains_key(&number),
                 _ => false,
             };
-            if is_open && !unknown.is_resolved && self.path.tries("pieces", &unknown.source) {
+            // Later equations can change how the fact that resolved it evaluates.
+            let mut tries = |step| self.path.tries(step, &unknown.source);
+            let may_repeat = unknown.head == Head::Greatest;
+            if is_open && !unknown.is_resolved && (tries("pieces") || may_repeat && tries("again"))
+            {
                 return Ok(Some(self.pieces(number)));
             }
         }
@@ -127,8 +166,8 @@ impl Prover<'_, '_> {
                 Some((term, _)) => {
                     let is_zero = Formula::equal(&term, &Linear::default());
                     let vanishing =
-                        Branch { facts: vec![is(&zero)], ..Branch::where_(is_zero.clone()) };
-                    vec![Branch::where_(is_zero.negated()), vanishing]
+                        Branch { facts: vec![is(&zero)], ..Branch::when(is_zero.clone()) };
+                    vec![Branch::when(is_zero.negated()), vanishing]
                 }
                 None => vec![
                     Branch::of([Fact::new(first, Unequal, &zero)]),
@@ -157,6 +196,19 @@ impl Prover<'_, '_> {
                 ]
             }
         }
+    }
+
+    /// Hands what the inequalities say of the integers alone to integer arithmetic.
+    pub(super) fn integer_consequence(&mut self) -> Split {
+        let mut rows = self.problem.order.rows.iter();
+        if !rows.any(|row| row.value.unknowns().any(|number| self.case.is_integer(number))) {
+            return Ok(None);
+        }
+        let test =
+            self.case.on_integers(&self.problem.order, Row::positive(Polynomial::number(1)))?;
+        let is_news = !self.case.world.math.entails(&test)?
+            && self.path.tries("integers", &Element::choice(test.clone(), zero(), zero()));
+        Ok(is_news.then(|| vec![Branch::when(test)]))
     }
 
     /// Splits on the sign of a divisor, where there are inequalities to use it.
@@ -188,9 +240,9 @@ impl Prover<'_, '_> {
             if matches!(sign, None | Some(Sign::NotZero)) && self.path.tries("factor", &source) {
                 let branch = |(sign, fact): (i64, Fact)| match source.as_integer() {
                     Some(term) if sign != 0 => {
-                        Branch::where_(Formula::less(&0i64.into(), &term.times(sign)))
+                        Branch::when(Formula::less(&0i64.into(), &term.times(sign)))
                     }
-                    Some(term) => Branch::where_(Formula::equal(term, &0i64.into())),
+                    Some(term) => Branch::when(Formula::equal(term, &0i64.into())),
                     None => Branch::of([fact]),
                 };
                 return Ok(Some(
@@ -328,7 +380,7 @@ impl Prover<'_, '_> {
                     ..=0 => Formula::at_most(&fold.length, &0i64.into()),
                     _ => Formula::equal(&fold.length, &length.into()),
                 };
-                branches.push(Branch { facts, ..Branch::where_(test) });
+                branches.push(Branch { facts, ..Branch::when(test) });
             }
             return Ok(Some(branches));
         }

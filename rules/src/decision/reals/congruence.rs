@@ -26,10 +26,6 @@ fn pairs<T>(items: &[T]) -> impl Iterator<Item = (&T, &T)> {
     items.iter().enumerate().flat_map(move |(place, a)| items[..place].iter().map(move |b| (a, b)))
 }
 
-fn one_branch(facts: Vec<Fact>) -> Option<Vec<Branch>> {
-    (!facts.is_empty()).then(|| vec![Branch::of(facts)])
-}
-
 impl Prover<'_, '_> {
     /// The reductions that bear on the goal, and that no equation has replaced.
     pub(super) fn folds(&self) -> Vec<Rc<Fold>> {
@@ -64,7 +60,7 @@ impl Prover<'_, '_> {
                 facts.push(fact);
             }
         }
-        Ok(one_branch(facts))
+        Ok(Branch::only(facts))
     }
 
     /// Sums under a function are compared here, since no case split would show them to be equal.
@@ -85,7 +81,7 @@ impl Prover<'_, '_> {
             let signs = [Some(b.clone()), may_be_negated.then(|| -b)];
             for b in signs.iter().flatten().filter(|_| head == other || may_be_negated) {
                 if let Some(fact) = self.equal_values("sums", a, b)? {
-                    return Ok(one_branch(vec![fact]));
+                    return Ok(Branch::only(vec![fact]));
                 }
             }
         }
@@ -118,7 +114,7 @@ impl Prover<'_, '_> {
                 .tries("arguments", &Element::dyadic(fact.left.clone(), '=', fact.right.clone()))
                 && self.all_vanish(&gaps)?
             {
-                return Ok(one_branch(vec![fact]));
+                return Ok(Branch::only(vec![fact]));
             }
         }
         Ok(None)
@@ -156,18 +152,16 @@ impl Prover<'_, '_> {
         Ok(holds.then(|| Fact::new(&sides[0], Equal, &sides[1])))
     }
 
-    /// A sum of items that are not negative is not negative, and so on. That is of use only under a
-    /// function that looks at signs.
-    pub(super) fn signs_of_sums(&mut self) -> Split {
+    /// The unknowns that stand directly under some function.
+    pub(super) fn watched(&self) -> BTreeSet<usize> {
         let unknowns = self.problem.relevant.iter().map(|number| &self.case.unknowns[*number]);
-        let watchers =
-            unknowns.filter(|unknown| !matches!(unknown.head, Head::Opaque(_) | Head::Exponential));
-        let watched: BTreeSet<usize> = watchers
-            .flat_map(|unknown| &unknown.arguments)
-            .flat_map(Polynomial::unknowns)
-            .collect();
+        unknowns.flat_map(|unknown| &unknown.arguments).flat_map(Polynomial::unknowns).collect()
+    }
+
+    /// A sum of items that are not negative is not negative, and so on.
+    pub(super) fn signs_of_sums(&mut self) -> Split {
         let mut facts = Vec::new();
-        for number in watched {
+        for number in self.watched() {
             let source = self.case.unknowns[number].source.clone();
             if let Element::Fold(fold) = &source
                 && "+×".contains(fold.function)
@@ -176,7 +170,7 @@ impl Prover<'_, '_> {
                 facts.extend(self.sign_of_fold(fold)?);
             }
         }
-        Ok(one_branch(facts))
+        Ok(Branch::only(facts))
     }
 
     fn sign_of_fold(&mut self, fold: &Rc<Fold>) -> Result<Option<Fact>> {

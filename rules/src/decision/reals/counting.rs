@@ -56,7 +56,7 @@ impl World<'_> {
     }
 
     fn reduce_summand(&mut self, summand: Summand, aim: Aim) -> Result<Option<Vec<Summand>>> {
-        let mut pending = vec![summand];
+        let mut pending = vec![self.simplified(&summand)?];
         let mut finished = Vec::new();
         for _ in 0..MOST_STEPS {
             let Some(mut summand) = pending.pop() else { return Ok(Some(finished)) };
@@ -91,17 +91,21 @@ impl World<'_> {
         Ok(self.without_a_variable(summand, aim)?.map(|one| vec![one]))
     }
 
-    /// The summand with a value in the place of an atom. What that touches is simplified under the
-    /// parts of the guard that stay as they are.
+    /// The summand with a value in the place of an atom.
     fn replaced(&mut self, summand: &Summand, atom: &Atom, value: &Linear) -> Result<Summand> {
         let mut result = self.substituted_summand(summand, &mut Substitution::of(atom, value))?;
         result.variables.retain(|variable| variable != atom);
+        self.simplified(&result)
+    }
+
+    /// Simplifies a summand under the parts of its guard that this leaves as they are.
+    fn simplified(&mut self, summand: &Summand) -> Result<Summand> {
         let is_plain =
             |atom: &Atom| matches!(atom.meaning(), Meaning::Symbol(_) | Meaning::Product(_));
         let stays = |part: &&Formula| atoms_in(part.terms()).iter().all(is_plain);
-        let context = Formula::all(result.guard.iter().filter(stays).cloned());
+        let context = Formula::all(summand.condition().conjuncts().iter().filter(stays).cloned());
         self.supposing(context, |world| {
-            world.substituted_summand(&result, &mut Substitution::simplifying())
+            world.substituted_summand(summand, &mut Substitution::simplifying())
         })
     }
 
@@ -146,7 +150,7 @@ impl World<'_> {
             };
             let mut cases = Vec::new();
             for (test, value) in [test.clone(), test.negated()].into_iter().zip(values) {
-                cases.push(self.replaced(&summand.clone().where_(test), &atom, &value)?);
+                cases.push(self.replaced(&summand.clone().when(test), &atom, &value)?);
             }
             return Ok(Some(cases));
         }
@@ -168,10 +172,10 @@ impl World<'_> {
         let variables = [self.math.variable("q"), self.math.variable("r")];
         let [quotient, remainder] = variables.clone().map(Linear::from);
         let whole = &self.math.product(&quotient, divisor)? + &remainder;
-        let mut divided = summand.clone().where_(Formula::in_range(&remainder, 0, divisor));
+        let mut divided = summand.clone().when(Formula::in_range(&remainder, 0, divisor));
         divided.variables.extend(variables);
         let divided =
-            self.replaced(&divided.where_(Formula::equal(dividend, &whole)), atom, &quotient)?;
+            self.replaced(&divided.when(Formula::equal(dividend, &whole)), atom, &quotient)?;
         Ok(Some(divided))
     }
 
@@ -270,9 +274,7 @@ impl World<'_> {
             };
             if !atoms_in([&value]).iter().any(hides) {
                 let positive = Formula::less(&Linear::default(), &upper.slope);
-                return self
-                    .replaced(&summand.clone().where_(positive), variable, &value)
-                    .map(Some);
+                return self.replaced(&summand.clone().when(positive), variable, &value).map(Some);
             }
         }
         Ok(None)
@@ -358,8 +360,8 @@ fn disjoint_cases(summand: &Summand) -> Option<Vec<Summand>> {
     };
     let mut cases = Vec::new();
     for alternative in alternatives {
-        cases.push(rest.clone().where_(alternative.clone()));
-        rest = rest.where_(alternative.negated());
+        cases.push(rest.clone().when(alternative.clone()));
+        rest = rest.when(alternative.negated());
     }
     Some(cases)
 }

@@ -54,7 +54,12 @@ impl Branch {
         Branch { facts: facts.into_iter().collect(), ..Branch::default() }
     }
 
-    pub(super) fn where_(test: Formula) -> Branch {
+    /// The one branch that adds these facts, if there are any.
+    pub(super) fn only(facts: Vec<Fact>) -> Option<Vec<Branch>> {
+        (!facts.is_empty()).then(|| vec![Branch::of(facts)])
+    }
+
+    pub(super) fn when(test: Formula) -> Branch {
         Branch { tests: vec![test], ..Branch::default() }
     }
 }

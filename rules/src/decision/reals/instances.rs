@@ -20,6 +20,8 @@ const MOST_WITNESSES: usize = 12;
 /// A cell within an element, with the variables in scope there and what holds of them.
 #[derive(Clone)]
 struct Occurrence {
+    /// The variables whose values are wanted.
+    sought: Vec<Atom>,
     variables: Vec<Atom>,
     guard: Formula,
 }
@@ -33,10 +35,14 @@ fn matches(
     target: &Element,
 ) -> Result<Vec<Vec<Linear>>> {
     let mut occurrences = Vec::new();
-    let start = Occurrence { variables: variables.to_vec(), guard: range.clone() };
+    let start = Occurrence {
+        sought: variables.to_vec(),
+        variables: variables.to_vec(),
+        guard: range.clone(),
+    };
     occurrences_of(target, element, start, &mut occurrences);
     let mut found = Vec::new();
-    for Occurrence { variables: all, guard } in occurrences {
+    for Occurrence { variables: all, guard, .. } in occurrences {
         let carried = variables.iter().map(|variable| Element::Integer(variable.clone().into()));
         let summand = Summand {
             variables: all,
@@ -63,7 +69,9 @@ fn occurrences_of(
     let within =
         |test: Formula| Occurrence { guard: Formula::all([at.guard.clone(), test]), ..at.clone() };
     match (element, target) {
-        (Element::Cell(a, here), Element::Cell(b, there)) if a == b && !here.is_empty() => {
+        (Element::Cell(a, here), Element::Cell(b, there))
+            if a == b && here.iter().any(|one| one.mentions(&at.sought)) =>
+        {
             found.push(within(Formula::all_equal(here, there)));
         }
         (Element::Choice(choice), _) => {
@@ -141,6 +149,7 @@ impl Prover<'_, '_> {
             let unknown = &self.case.unknowns[number];
             if let Head::Fold(fold) = unknown.head.clone()
                 && fold.function == '⌈'
+                && !unknown.is_resolved
                 && self.path.witnesses.len() < MOST_WITNESSES
                 && self.path.tries("witness", &unknown.source)
             {
@@ -151,23 +160,26 @@ impl Prover<'_, '_> {
                 return Ok(Some(vec![Branch {
                     facts,
                     witness,
-                    ..Branch::where_(fold.has(&offset))
+                    ..Branch::when(fold.has(&offset))
                 }]));
             }
         }
         Ok(None)
     }
 
-    /// The unknowns of the goal, of the witnesses, and of the facts that are not instances.
+    /// The unknowns of the goal and of the witnesses; and until there are instances, of the facts.
     fn leads(&mut self) -> Result<Vec<usize>> {
-        let mut roots = Vec::from_iter(self.problem.near.iter().copied());
-        let own = &self.path.facts[self.path.inherited..];
-        let comparisons =
-            own.iter().filter(|fact| !self.path.tried.contains(&("bound", fact.left.clone())));
-        let sides = comparisons.flat_map(|fact| [&fact.left, &fact.right]);
+        let own = self.path.facts[self.path.inherited..]
+            .iter()
+            .flat_map(|fact| [&fact.left, &fact.right]);
         let is_first = self.path.count("bound") == 0;
-        for element in self.path.witnesses.iter().chain(sides.filter(|_| is_first)) {
+        let mut roots = Vec::from_iter(self.problem.near.iter().copied());
+        for element in self.path.witnesses.iter().chain(own.filter(|_| is_first)) {
             roots.extend(self.case.evaluate(element)?.unknowns());
+            // A cell may have a value by now, and still say where to look.
+            roots.extend(
+                element.descendants().into_iter().filter_map(|part| self.case.cells.get(part)),
+            );
         }
         Ok(self.case.reachable(roots).into_iter().collect())
     }
@@ -194,7 +206,7 @@ impl Prover<'_, '_> {
                 }
             }
         }
-        Ok((!facts.is_empty()).then(|| vec![Branch::of(facts)]))
+        Ok(Branch::only(facts))
     }
 
     fn maxima(&self) -> Vec<Rc<Fold>> {

@@ -3,7 +3,8 @@
 //! The element becomes a polynomial in unknowns (`normal`). If that is not 0, and the inequalities
 //! do not force it to be (`order`), one step adds facts or splits the proof into cases, and each
 //! case starts again. Steps are on choices and piecewise functions (`cases`), on instances of
-//! assumptions and of maxima (`instances`), and on equal reductions (`congruence`). Sums are
+//! assumptions and of maxima (`instances`), on equal reductions (`congruence`), and on reductions
+//! of special items (`folds`). Sums are
 //! compared point by point (`sums`).
 
 mod cases;
@@ -12,6 +13,7 @@ mod congruence;
 mod counting;
 mod elimination;
 mod facts;
+mod folds;
 mod instances;
 mod normal;
 mod order;
@@ -64,7 +66,7 @@ struct Prover<'a, 'b> {
 /// Tries to prove that an element is 0 wherever `range` holds.
 pub(super) fn attempt(world: &mut World, range: Formula, goal: &Element) -> Result<Attempt> {
     let mut progress = Progress::default();
-    let whole = Branch::where_(range);
+    let whole = Branch::when(range);
     let holds = world.exactly(|w| prove_branch(w, goal, &Path::default(), whole, &mut progress))?;
     Ok(if holds { Attempt::Holds } else { Attempt::Fails(progress.clue.map(Box::new)) })
 }
@@ -129,9 +131,11 @@ impl<'a, 'b> Prover<'a, 'b> {
         if self.holds_by_order()? {
             return Ok(Outcome::Holds);
         }
-        let early: [Step; 6] = [
+        let early: [Step; 8] = [
+            Self::integer_consequence,
             Self::equal_folds,
             Self::equal_arguments_with_folds,
+            Self::factors_of_sums,
             Self::alternative_in_goal,
             Self::signs_of_sums,
             Self::piece_in_goal,
@@ -143,8 +147,11 @@ impl<'a, 'b> Prover<'a, 'b> {
         if self.sums_cancel()? || self.products_agree()? {
             return Ok(Outcome::Holds);
         }
-        let late: [Step; 10] = [
+        let late: [Step; 13] = [
+            Self::restated_folds,
+            Self::restated_sums,
             Self::bounds_of_maxima,
+            Self::sign_of_goal,
             Self::any_piece,
             Self::any_alternative,
             Self::sign_of_divisor,
@@ -189,7 +196,7 @@ impl<'a, 'b> Prover<'a, 'b> {
     fn proves(&mut self, test: Formula, goal: &Element) -> Result<bool> {
         let path =
             Path { inherited: self.path.facts.len(), witnesses: Vec::new(), ..self.path.clone() };
-        prove_branch(self.case.world, goal, &path, Branch::where_(test), self.progress)
+        prove_branch(self.case.world, goal, &path, Branch::when(test), self.progress)
     }
 
     /// Like `proves`, for what may well be false.

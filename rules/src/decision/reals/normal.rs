@@ -27,6 +27,9 @@ impl Case<'_, '_> {
             Element::Cell(name, position) => self.cell(element, name, position),
             Element::Integer(term) => self.integer(term),
             Element::Number(number) => Ok(Polynomial::number(number.clone())),
+            Element::Applied(function @ ('⌈' | '⌊'), arguments) if arguments.len() == 2 => {
+                self.extreme(*function, element)
+            }
             Element::Applied(function, arguments) => {
                 let arguments = arguments.iter().map(|argument| self.evaluate(argument));
                 match &arguments.collect::<Result<Vec<_>>>()?[..] {
@@ -135,8 +138,37 @@ impl Case<'_, '_> {
                 let item = self.world.alternating(fold)?;
                 self.like(fold, '+', item)
             }
-            _ => self.unknown(Head::Fold(fold.clone()), Vec::new()),
+            _ => match self.factored(fold, &is_empty)? {
+                Some(factored) => self.evaluate(&factored),
+                None => self.unknown(Head::Fold(fold.clone()), Vec::new()),
+            },
         }
+    }
+
+    /// Takes out of a sum a divisor that does not vary, and splits a product of products.
+    fn factored(&mut self, fold: &Fold, is_empty: &Formula) -> Result<Option<Element>> {
+        let index = std::slice::from_ref(&fold.index);
+        let is_fixed = |part: &Element| !part.terms().iter().any(|term| term.mentions(index));
+        let of = |item: &Element| Element::Fold(Rc::new(fold.with(fold.function, item.clone())));
+        let length = Element::Integer(fold.length.clone());
+        let (function, parts) = match &fold.item {
+            Element::Applied(function, parts) => (*function, &parts[..]),
+            _ => (' ', &[][..]),
+        };
+        let factored = match (fold.function, function, parts) {
+            ('+', '÷', [a, b])
+                if is_fixed(b) && self.world.math.entails(&is_empty.negated())? =>
+            {
+                let quotient = Element::dyadic(of(a), '×', Element::monadic('÷', b.clone()));
+                let of_zeros = Element::dyadic(b.clone(), '=', Element::integer(0));
+                Element::dyadic(quotient, '+', Element::dyadic(length, '×', of_zeros))
+            }
+            ('×', '×', [a, b]) => Element::dyadic(of(a), '×', of(b)),
+            ('×', '|', [b]) => Element::monadic('|', of(b)),
+            ('×', ..) if is_fixed(&fold.item) => Element::dyadic(fold.item.clone(), '*', length),
+            _ => return Ok(None),
+        };
+        Ok(Some(factored))
     }
 
     /// Another reduction over the same index.
@@ -172,8 +204,6 @@ impl Case<'_, '_> {
             '⍲' => &one() - &self.times(a, b)?,
             '⍱' => self.times(&(&one() - a), &(&one() - b))?,
             '÷' => self.divided(a, b)?,
-            '⌈' => self.greatest(a, b)?,
-            '⌊' => -&self.greatest(&-a, &-b)?,
             '|' => self.residue(a, b)?,
             '*' => self.power(a, b)?,
             '⍟' => {
@@ -317,12 +347,28 @@ impl Case<'_, '_> {
     }
 
     pub(super) fn magnitude(&mut self, value: &Polynomial) -> Result<Polynomial> {
-        self.greatest(value, &-value)
+        self.greatest(&[value.clone(), -value])
     }
 
-    fn greatest(&mut self, a: &Polynomial, b: &Polynomial) -> Result<Polynomial> {
+    /// A run of `⌈` or of `⌊`, taken all at once so that its grouping does not matter.
+    fn extreme(&mut self, function: char, run: &Element) -> Result<Polynomial> {
+        let sign = if function == '⌈' { RBig::ONE } else { RBig::NEG_ONE };
+        let mut values = Vec::new();
+        let mut pending = vec![run];
+        while let Some(element) = pending.pop() {
+            match element {
+                Element::Applied(f, pair) if *f == function && pair.len() == 2 => {
+                    pending.extend(pair.iter())
+                }
+                _ => values.push(self.evaluate(element)?.scaled(&sign)),
+            }
+        }
+        Ok(self.greatest(&values)?.scaled(&sign))
+    }
+
+    fn greatest(&mut self, values: &[Polynomial]) -> Result<Polynomial> {
         let mut members: Vec<Polynomial> = Vec::new();
-        for member in self.members(a).into_iter().chain(self.members(b)) {
+        for member in values.iter().flat_map(|value| self.members(value)) {
             let gap = |other: &Polynomial| (&member - other).constant();
             members.retain(|other| gap(other).is_none_or(|gap| gap <= RBig::ZERO));
             if members.iter().all(|other| gap(other).is_none()) {

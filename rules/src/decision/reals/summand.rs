@@ -29,7 +29,7 @@ impl Summand {
         }
     }
 
-    pub(super) fn where_(mut self, test: Formula) -> Summand {
+    pub(super) fn when(mut self, test: Formula) -> Summand {
         self.guard.push(test);
         self
     }
@@ -134,6 +134,17 @@ impl World<'_> {
             ('~', [b]) => [self.expanded(negated(), b)?, outer].concat(),
             ('+', [a, b]) => [self.expanded(outer.clone(), a)?, self.expanded(outer, b)?].concat(),
             ('-', [a, b]) => [self.expanded(negated(), b)?, self.expanded(outer, a)?].concat(),
+            ('≠' | '≤' | '≥', [a, b]) => {
+                let opposite = match function {
+                    '≠' => '=',
+                    '≤' => '>',
+                    _ => '<',
+                };
+                self.expanded(
+                    outer,
+                    &Element::monadic('~', Element::dyadic(a.clone(), opposite, b.clone())),
+                )?
+            }
             ('×' | '∧', [a, b]) => {
                 let first = self.expanded(outer, a)?;
                 self.expanded(first, b)?
@@ -158,7 +169,7 @@ impl World<'_> {
     ) -> Result<Vec<Summand>> {
         let mut kept = Vec::new();
         for summand in summands {
-            let summand = summand.clone().where_(test.clone());
+            let summand = summand.clone().when(test.clone());
             if !self.math.entails(&summand.condition().negated())? {
                 kept.push(summand);
             }

@@ -96,8 +96,7 @@ impl Prover<'_, '_> {
             for order in orders(key) {
                 let subscripts: Vec<Linear> =
                     order.into_iter().flat_map(|one| one.subscripts.clone()).collect();
-                let part =
-                    summands[*summand].clone().where_(Formula::all_equal(&subscripts, &point));
+                let part = summands[*summand].clone().when(Formula::all_equal(&subscripts, &point));
                 let Some(summed) = world.summed(part)? else { return Ok(false) };
                 parts.extend(summed.iter().map(Summand::element));
             }

@@ -13,7 +13,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 /// What one operation on one term of a polynomial costs, in steps.
-pub(super) const STEPS_PER_TERM: usize = 40;
+pub(super) const STEPS_PER_TERM: usize = 60;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Head {

@@ -1,0 +1,168 @@
+//! The steps that restate one reduction by another, where its items are of a special kind.
+
+use super::Prover;
+use super::cases::Split;
+use super::facts::Relation::{AtMost, Equal, Is};
+use super::facts::{Branch, Fact};
+use super::unknowns::Head;
+use crate::arithmetic::{Atom, Formula, Linear};
+use crate::fault::Result;
+use crate::term::{Element, Fold};
+use std::rc::Rc;
+
+fn fold_of(fold: &Fold, function: char, item: Element) -> Element {
+    Element::Fold(Rc::new(fold.with(function, item)))
+}
+
+fn against(item: &Element, relation: char, number: i64) -> Element {
+    Element::dyadic(item.clone(), relation, Element::integer(number))
+}
+
+/// As two inequalities, so that neither side replaces the other and both keep their steps.
+fn both_ways(a: &Element, b: &Element) -> [Fact; 2] {
+    [Fact::new(a, AtMost, b), Fact::new(b, AtMost, a)]
+}
+
+impl Prover<'_, '_> {
+    /// Whether `test`, of an item, is sure to be 0 for all of them.
+    fn no_item(&mut self, fold: &Fold, test: impl Fn(&Element) -> Element) -> Result<bool> {
+        let offset = self.case.world.math.fresh("j");
+        let item = self.case.world.item_of(fold, &offset)?;
+        self.proves_lemma(fold.has(&offset), &test(&item))
+    }
+
+    fn has_booleans(&mut self, fold: &Fold) -> Result<bool> {
+        self.no_item(fold, |item| Element::dyadic(item.clone(), '×', against(item, '-', 1)))
+    }
+
+    /// The reductions that the proof of the claim itself has met, and not yet tried this step on.
+    fn new_folds(&mut self, step: &'static str, functions: &str) -> Vec<Rc<Fold>> {
+        let mut folds = self.folds();
+        folds.retain(|fold| {
+            self.progress.lemmas == 0
+                && functions.contains(fold.function)
+                && self.path.tries(step, &Element::Fold(fold.clone()))
+        });
+        folds
+    }
+
+    pub(super) fn restated_folds(&mut self) -> Split {
+        let mut facts = Vec::new();
+        for fold in self.new_folds("restate", "≠=×") {
+            facts.extend(
+                self.restated(&fold)?.map(|value| Fact::new(&Element::Fold(fold), Is, &value)),
+            );
+        }
+        Ok(Branch::only(facts))
+    }
+
+    /// Is of use only beside a reduction of Booleans.
+    pub(super) fn restated_sums(&mut self) -> Split {
+        let mut facts = Vec::new();
+        let is_logical =
+            |fact: &Fact| matches!(&fact.left, Element::Fold(fold) if fold.function == '⌈');
+        let is_compared = self.problem.relevant.iter().any(|number| {
+            let unknown = &self.case.unknowns[*number];
+            matches!(unknown.head, Head::IsPositive | Head::IsZero)
+                && self.case.has_fold(&unknown.arguments[0])
+        });
+        if is_compared && self.path.count("bound") == 0 && self.path.facts.iter().any(is_logical) {
+            for fold in self.new_folds("restate", "+") {
+                facts.extend(self.restated_sum(&fold)?);
+            }
+        }
+        Ok(Branch::only(facts))
+    }
+
+    /// Takes the factors that do not vary out of each sum that is under a function.
+    pub(super) fn factors_of_sums(&mut self) -> Split {
+        let mut facts = Vec::new();
+        for number in self.watched() {
+            let source = self.case.unknowns[number].source.clone();
+            if matches!(&source, Element::Fold(fold) if fold.function == '+')
+                && self.path.tries("factors", &source)
+            {
+                let mut factors = Vec::new();
+                let rest = self.without_fixed_factors(&source, &[], &mut factors)?;
+                if !factors.is_empty() {
+                    self.path.tries("factors", &rest);
+                    factors.push(rest);
+                    facts.push(Fact::new(&source, Is, &Element::chain(factors, '×')));
+                }
+            }
+        }
+        Ok(Branch::only(facts))
+    }
+
+    fn without_fixed_factors(
+        &mut self,
+        element: &Element,
+        indices: &[Atom],
+        fixed: &mut Vec<Element>,
+    ) -> Result<Element> {
+        // The laws of `⍟` hold only where it has a value, which an empty sum does not ask of it.
+        let is_fixed = |part: &Element| {
+            !indices.is_empty()
+                && !part.terms().iter().any(|term| term.mentions(indices))
+                && !part.descendants().iter().any(|inner| matches!(inner, Element::Applied('⍟', _)))
+        };
+        Ok(match element {
+            _ if is_fixed(element) => {
+                fixed.push(element.clone());
+                Element::integer(1)
+            }
+            Element::Fold(fold) if fold.function == '+' => {
+                let indices = [indices, std::slice::from_ref(&fold.index)].concat();
+                fold_of(fold, '+', self.without_fixed_factors(&fold.item, &indices, fixed)?)
+            }
+            Element::Applied('×', parts) if parts.len() == 2 => {
+                let first = self.without_fixed_factors(&parts[0], indices, fixed)?;
+                Element::dyadic(first, '×', self.without_fixed_factors(&parts[1], indices, fixed)?)
+            }
+            Element::Applied('÷', parts)
+                if parts.len() == 2
+                    && is_fixed(&parts[1])
+                    && self.proves_lemma(Formula::TRUE, &against(&parts[1], '=', 0))? =>
+            {
+                fixed.push(Element::monadic('÷', parts[1].clone()));
+                self.without_fixed_factors(&parts[0], indices, fixed)?
+            }
+            _ => element.clone(),
+        })
+    }
+
+    fn restated(&mut self, fold: &Fold) -> Result<Option<Element>> {
+        let item = &fold.item;
+        let not = |value: Element| Element::monadic('~', value);
+        let parity =
+            |item: Element| Element::dyadic(Element::integer(2), '|', fold_of(fold, '+', item));
+        Ok(match fold.function {
+            '≠' if self.has_booleans(fold)? => Some(parity(item.clone())),
+            '=' if self.has_booleans(fold)? => Some(not(parity(not(item.clone())))),
+            '×' if self.has_booleans(fold)? => Some(fold_of(fold, '∧', item.clone())),
+            '×' if self.no_item(fold, |item| against(item, '≤', 0))? => {
+                Some(Element::monadic('*', fold_of(fold, '+', Element::monadic('⍟', item.clone()))))
+            }
+            _ => None,
+        })
+    }
+
+    /// A sum of items that are not negative is positive if one is. A sum of Booleans is a count.
+    fn restated_sum(&mut self, fold: &Rc<Fold>) -> Result<Vec<Fact>> {
+        if !self.no_item(fold, |item| against(item, '<', 0))? {
+            return Ok(Vec::new());
+        }
+        let sum = Element::Fold(fold.clone());
+        let length = Element::Integer(fold.length.clone());
+        let some_is_positive = fold_of(fold, '∨', against(&fold.item, '>', 0));
+        let mut facts = vec![Fact::new(&Element::Integer(Linear::default()), AtMost, &sum)];
+        facts.extend(both_ways(&against(&sum, '>', 0), &some_is_positive));
+        if self.has_booleans(fold)? {
+            let is_short = Element::dyadic(sum.clone(), '<', length.clone());
+            facts.extend(both_ways(&is_short, &fold_of(fold, '∨', against(&fold.item, '<', 1))));
+            facts.push(Fact::new(&sum, AtMost, &length));
+            facts.push(Fact::new(&sum, Equal, &Element::monadic('⌊', sum.clone())));
+        }
+        Ok(facts)
+    }
+}
