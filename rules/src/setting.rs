@@ -152,12 +152,27 @@ impl<'s> Question<'s> {
         world
     }
 
-    /// Gives the integers these values, and the arrays the shapes that follow.
-    fn scope(&self, world: &mut World, integers: &[Linear]) -> Result<Scope<'_>> {
+    fn integer_scope(&self, integers: &[Linear]) -> Scope<'_> {
         let mut scope = Scope::default();
         for (name, value) in self.integers.iter().zip(integers) {
             scope.set(name, Value::Data(Data::scalar(value.clone())));
         }
+        scope
+    }
+
+    /// Takes as facts the assumptions that name no array.
+    fn assume_of_integers(&self, world: &mut World, symbols: &[Linear]) -> Result<()> {
+        let scope = self.integer_scope(symbols);
+        let is_plain = |expr: &&Expr| expr.names().iter().all(|name| scope.get(name).is_ok());
+        for expr in self.assumptions.iter().filter(is_plain) {
+            world.exactly(|world| world.checking(|w| w.assume(expr, &scope)))?;
+        }
+        Ok(())
+    }
+
+    /// Gives the integers these values, and the arrays the shapes that follow.
+    fn scope(&self, world: &mut World, integers: &[Linear]) -> Result<Scope<'_>> {
+        let mut scope = self.integer_scope(integers);
         for (name, lengths) in &self.arrays {
             let mut length =
                 |expr| Ok(world.checking(|w| w.integers(expr, &scope))?.0.single()?.clone());
@@ -173,7 +188,14 @@ impl<'s> Question<'s> {
     pub(crate) fn premises(&self, world: &mut World) -> Result<Premises<'_>> {
         let symbols: Vec<Linear> =
             self.integers.iter().map(|name| world.math.symbol(name)).collect();
-        let scope = self.scope(world, &symbols)?;
+        let scope = match self.scope(world, &symbols) {
+            // A length such as `⌊n÷k` is an integer only once `k` is known not to be 0.
+            Err(Fault::Outside(_)) => {
+                self.assume_of_integers(world, &symbols)?;
+                self.scope(world, &symbols)?
+            }
+            other => other?,
+        };
         let mut lengths = Vec::new();
         for (name, _) in &self.arrays {
             lengths.extend(scope.get(name)?.shape());

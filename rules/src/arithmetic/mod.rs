@@ -117,6 +117,10 @@ impl Arithmetic {
         self.universals.push(Universal { position, fact });
     }
 
+    pub(crate) fn has_universals(&self) -> bool {
+        !self.universals.is_empty()
+    }
+
     /// Assumes a fact until the matching [`Arithmetic::retract`].
     pub(crate) fn suppose(&mut self, fact: Formula) {
         let witnesses = self.memory.witnesses.clone();

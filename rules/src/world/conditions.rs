@@ -100,6 +100,7 @@ impl World<'_> {
         match statement {
             Statement::Integers(formula) => self.math.assume(formula),
             Statement::Elements(every) => match self.on_integers_alone(&every)? {
+                Some(formula) if every.variables.is_empty() => self.math.assume(formula),
                 Some(formula) => self.math.assume_everywhere(every.variables, formula),
                 None => self.assumptions.push(every),
             },
@@ -109,7 +110,9 @@ impl World<'_> {
 
     /// Whether some assumption is about the elements of a given array.
     pub(crate) fn constrains_elements(&self) -> bool {
-        !self.assumptions.is_empty() || !self.integer_arrays.is_empty()
+        !self.assumptions.is_empty()
+            || !self.integer_arrays.is_empty()
+            || self.math.has_universals()
     }
 
     /// Whether every assumption on elements relates only cells at one position, and scalars.
@@ -125,7 +128,9 @@ impl World<'_> {
                 _ => true,
             })
         };
-        self.integer_arrays.is_empty() && self.assumptions.iter().all(is_plain)
+        self.integer_arrays.is_empty()
+            && !self.math.has_universals()
+            && self.assumptions.iter().all(is_plain)
     }
 
     pub(crate) fn has_integers(&self, array: &str) -> bool {

@@ -62,17 +62,28 @@ impl World<'_> {
         self.require(inside, "a subscript must be within bounds")?;
         let offsets: Vec<Linear> = position.iter().map(|index| index - self.origin).collect();
         let offset = self.decoded(&table.lengths(), &offsets)?;
-        // Each run of items in arithmetic progression has one formula, which replaces the last.
+        if table.items.iter().all(|item| (item - &table.items[0]).constant().is_some()) {
+            return self.item_by_runs(table, &offset);
+        }
+        let mut sum = Linear::default();
+        for (place, item) in table.items.iter().enumerate() {
+            sum = &sum + &self.math.when(&Formula::equal(&place.into(), &offset), item)?;
+        }
+        Ok(sum)
+    }
+
+    /// Each run of items in arithmetic progression has one formula, which replaces the last.
+    fn item_by_runs(&mut self, table: &Data, offset: &Linear) -> Result<Linear> {
         let mut sum = Linear::default();
         let mut last = Linear::default();
         let mut start = 0;
         while start < table.items.len() {
             let rest = &table.items[start..];
             let step = rest.get(1).and_then(|next| (next - &rest[0]).constant()).unwrap_or(0);
-            let formula = (&rest[0] + &(&offset - start as i64).times(step)).exact()?;
+            let formula = (&rest[0] + &(offset - start as i64).times(step)).exact()?;
             let has_begun = match start {
                 0 => Formula::TRUE,
-                _ => Formula::at_most(&start.into(), &offset),
+                _ => Formula::at_most(&start.into(), offset),
             };
             sum = &sum + &self.math.when(&has_begun, &(&formula - &last))?;
             last = formula;
