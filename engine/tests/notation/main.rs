@@ -1,6 +1,7 @@
 //! The forms of notation 2, each run on both machines, and what is said when one is misused.
 
 mod dialects;
+mod findings;
 mod forms;
 mod hints;
 

@@ -197,26 +197,14 @@ impl<'m> Trial<'_, 'm> {
         }
     }
 
-    /// Where the child at a site can stand. Two lengths stand for all those of an open kind.
+    /// Where the child at a site can stand.
     fn positions(&self, site: Site, parent: Site, parents: &Sort) -> Vec<Position> {
         let items = self.items(parent);
         let standing = match items.iter().position(|item| item.site() == site) {
             Some(index) => Standing::of(items, index),
             None => Standing { before: 0, after: 0, follows_run: true, precedes_run: true },
         };
-        let mut positions = Vec::new();
-        for parent in parents.kinds() {
-            let kind = &self.inference.heap.kinds[parent];
-            let least = kind.fixed.len().max(standing.before + 1 + standing.after);
-            let most = if kind.rest.is_some() { least + 1 } else { kind.fixed.len() };
-            for length in least..=most {
-                positions.extend(standing.positions(length).map(|index| Position {
-                    parent,
-                    length,
-                    index,
-                }));
-            }
-        }
-        positions
+        let kinds = &self.inference.heap.kinds;
+        parents.kinds().flat_map(|parent| standing.samples(parent, &kinds[parent])).collect()
     }
 }

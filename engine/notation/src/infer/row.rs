@@ -1,6 +1,7 @@
 //! Rows of children, and how the items of a pattern lie over them.
 
-use super::sort::{Kind, Sort};
+use super::facts::Position;
+use super::sort::{Kind, KindId, Sort};
 use crate::model::Item;
 use std::ops::Range;
 
@@ -103,7 +104,17 @@ impl Standing {
         from..to + 1
     }
 
-    /// The same for a kind. The position after the fixed children stands for all the rest.
+    /// Places that it can have in a tree of a kind. Two lengths stand for all those of an open kind.
+    pub fn samples(self, parent: KindId, kind: &Kind) -> impl Iterator<Item = Position> {
+        let least = kind.fixed.len().max(self.before + 1 + self.after);
+        let most = if kind.rest.is_some() { least + 1 } else { kind.fixed.len() };
+        let at = move |length| {
+            self.positions(length).map(move |index| Position { parent, length, index })
+        };
+        (least..=most).flat_map(at)
+    }
+
+    /// The positions that a single child can have in a kind. The position after the fixed children stands for all the rest.
     pub fn positions_in(self, kind: &Kind) -> Range<usize> {
         let fixed = kind.fixed.len();
         match kind.rest {

@@ -4,8 +4,11 @@
 //! if nothing at some place can succeed. Where one kind alone fails among many that succeed, a case
 //! was most likely forgotten, and that is a warning.
 
+mod answers;
 mod calls;
 mod failures;
+mod flow;
+mod idle;
 mod progress;
 mod stuck;
 mod takers;
@@ -17,6 +20,7 @@ use crate::infer::sort::{KindId, NIL, Sort};
 use crate::model::Model;
 use coppice_base::failure::Diagnostic;
 use coppice_base::source::Span;
+use flow::Flow;
 
 /// One slip can have many consequences, of which these are enough.
 const MOST_FINDINGS: usize = 5;
@@ -27,12 +31,13 @@ pub fn check(model: &Model) -> Vec<Diagnostic> {
         return vec![Diagnostic::warning(message, None)];
     };
     // Each stage names a cause better than the later ones, which would show its consequences.
-    let stages: [fn(&mut Inference, &mut Findings); 6] = [
+    let stages: [fn(&mut Inference, &mut Findings); 7] = [
         unmatched::wrong_numbers_of_children,
+        unmatched::unwanted_numbers_of_children,
         failures::check,
         calls::check,
         progress::check,
-        stuck::check,
+        control_flow,
         unmatched::dead_rules,
     ];
     let mut findings = Findings { model, found: Vec::new() };
@@ -43,6 +48,15 @@ pub fn check(model: &Model) -> Vec<Diagnostic> {
     }
     findings.found.truncate(MOST_FINDINGS);
     findings.found
+}
+
+fn control_flow(inference: &mut Inference, findings: &mut Findings) {
+    let flow = Flow::of(inference);
+    for stage in [stuck::check, answers::check, idle::check] {
+        if findings.found.is_empty() {
+            stage(&flow, findings);
+        }
+    }
 }
 
 struct Findings<'m> {

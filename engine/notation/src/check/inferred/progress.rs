@@ -1,11 +1,12 @@
 //! Productions that lose the run's control word, or that change nothing.
 
+use super::takers::tree_patterns;
 use super::{Certainty, Findings};
 use crate::infer::Inference;
 use crate::infer::facts::Attempt;
 use crate::infer::heap::Cell;
 use crate::infer::sort::Sort;
-use crate::model::{Condition, Edit, ExprKind, Model, Next, Production, Rule, SEMANTICS};
+use crate::model::{Edit, ExprKind, Model, Next, Production, Rule, SEMANTICS};
 use coppice_forest::word::Control;
 
 pub fn check(inference: &mut Inference, findings: &mut Findings) {
@@ -70,10 +71,11 @@ fn never_started(inference: &Inference, findings: &mut Findings) {
 /// The kinds of the root and of its children, where an entry at a prompt may end.
 fn near_root(inference: &Inference) -> Sort {
     let heap = &inference.heap;
-    let mut sort = heap.find(Cell::Root).cloned().unwrap_or_default();
-    for root in sort.clone().kinds() {
-        heap.kinds[root].cells().for_each(|cell| sort.add(heap.peek(cell)));
-    }
+    let roots =
+        heap.find(Cell::Nonterminal(inference.model.grammar.start)).cloned().unwrap_or_default();
+    let mut sort = roots.clone();
+    let cells = roots.kinds().flat_map(|root| heap.kinds[root].cells());
+    cells.filter_map(|cell| inference.initial.get(cell)).for_each(|children| sort.add(children));
     sort
 }
 
@@ -87,11 +89,7 @@ fn words_written(rule: &Rule) -> usize {
 }
 
 fn words_matched(rule: &Rule) -> usize {
-    let trees = rule.conditions.iter().filter_map(|condition| match condition {
-        Condition::Tree(_, pattern) => Some(pattern),
-        Condition::If(_) | Condition::Where(..) => None,
-    });
-    let parts = trees.flat_map(|pattern| pattern.with_parts());
+    let parts = tree_patterns(rule);
     parts.filter(|part| part.control.is_some_and(Control::is_active)).count()
 }
 
@@ -130,8 +128,8 @@ fn loses_control(
         .productions
         .iter()
         .any(|&other| model.rules[other].production().is_some_and(|other| other.anchor.is_none()));
-    // One of several threads may end by leaving the forest.
-    let ends_thread = forks
+    // One of several threads may end by leaving the forest, and so may an entry at a prompt.
+    let ends_thread = (forks || model.repl.is_some())
         && production
             .edits
             .iter()

@@ -4,10 +4,10 @@ use crate::infer::Inference;
 use crate::infer::facts::{Attempt, Position};
 use crate::infer::row::Standing;
 use crate::infer::sort::{KindId, Sort};
-use crate::model::{Head, Link, Pattern, Rule, Shape, Site};
+use crate::model::{Condition, Head, Link, Pattern, Rule, Shape, Site};
 use coppice_forest::word::Control;
 
-/// A production that can match, seen from its anchor.
+/// A production that can match, seen from its anchor or from another `control` word that it takes.
 pub struct Taker<'a> {
     pub rule: &'a Rule,
     pub anchor: &'a Pattern,
@@ -30,13 +30,26 @@ pub struct Parent<'a> {
 
 pub fn takers<'a>(inference: &'a Inference) -> Vec<Taker<'a>> {
     let matching = inference.facts.attempts.iter().filter(|attempt| attempt.miss.is_none());
-    matching.filter_map(|attempt| taker(&inference.model.rules[attempt.rule], attempt)).collect()
+    matching.flat_map(|attempt| of_rule(&inference.model.rules[attempt.rule], attempt)).collect()
 }
 
-fn taker<'a>(rule: &'a Rule, attempt: &'a Attempt) -> Option<Taker<'a>> {
-    let (site, control) = rule.production()?.anchor?;
-    let at = |site: Site| rule.first_tree()?.with_parts().find(|part| part.site == site);
-    let anchor = at(site)?;
+/// The patterns of a production's trees. An equation has none.
+pub fn tree_patterns(rule: &Rule) -> impl Iterator<Item = &Pattern> {
+    let trees = rule.conditions.iter().filter_map(|condition| match condition {
+        Condition::Tree(_, pattern) if rule.production().is_some() => Some(pattern),
+        _ => None,
+    });
+    trees.flat_map(Pattern::with_parts)
+}
+
+fn of_rule<'a>(rule: &'a Rule, attempt: &'a Attempt) -> impl Iterator<Item = Taker<'a>> {
+    tree_patterns(rule).filter_map(move |pattern| taker(rule, pattern, attempt))
+}
+
+fn taker<'a>(rule: &'a Rule, anchor: &'a Pattern, attempt: &'a Attempt) -> Option<Taker<'a>> {
+    let control = anchor.control.filter(|control| control.is_active())?;
+    let site = anchor.site;
+    let at = |site: Site| tree_patterns(rule).find(|part| part.site == site);
     let above =
         |site: Site| if let Link::Child(above) = rule.sites[site] { Some(above) } else { None };
     let parent_at = |child: Site| {
@@ -69,11 +82,30 @@ fn parent_of<'a>(pattern: &Pattern, child: Site, sort: &'a Sort) -> Option<Paren
 }
 
 impl Parent<'_> {
+    /// The places at which the child can stand.
+    pub fn positions(&self, inference: &Inference) -> Vec<Position> {
+        let kinds = &inference.heap.kinds;
+        // A generic rule seems to give a word any number of children, so the grammar's come first.
+        let is_initial =
+            |kind: KindId| kinds[kind].cells().all(|cell| cell < inference.initial.len());
+        let mut parents = self.sort.only(|kind| is_initial(kind) && !kinds[kind].fixed.is_empty());
+        if parents.is_empty() {
+            parents = self.sort.clone();
+        }
+        let all = parents.kinds().flat_map(|parent| self.standing.samples(parent, &kinds[parent]));
+        all.filter(|&position| self.admits(position)).collect()
+    }
+
     pub fn admits(&self, position: Position) -> bool {
         self.sort.has(position.parent)
             && self.length.is_none_or(|length| length == position.length)
             && self.standing.positions(position.length).contains(&position.index)
     }
+}
+
+/// Whether a pattern for this very parent, and not for any, has a child at the position.
+pub fn waits_at(parent: &Option<Parent>, position: Position) -> bool {
+    parent.as_ref().is_some_and(|parent| !parent.is_generic && parent.admits(position))
 }
 
 impl Taker<'_> {

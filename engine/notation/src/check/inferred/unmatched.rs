@@ -6,8 +6,9 @@ use crate::infer::facts::{Miss, MissCause};
 use crate::infer::heap::Cell;
 use crate::infer::row::may_fit;
 use crate::infer::sort::Label;
-use crate::model::{ExprKind, Head, MacroId, Model, Pattern, Right, Rule, Shape};
-use rustc_hash::FxHashSet;
+use crate::model::{Constant, ExprKind, Head, MacroId, Model, Part, Pattern, Right, Rule, Shape};
+use coppice_forest::word::Word;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub fn wrong_numbers_of_children(inference: &mut Inference, findings: &mut Findings) {
     let tried: FxHashSet<_> = inference.facts.attempts.iter().map(|attempt| attempt.rule).collect();
@@ -26,7 +27,7 @@ fn wrong_number(inference: &Inference, pattern: &Pattern, findings: &mut Finding
     let is_built_elsewhere = |rule: &Rule| {
         rule.exprs().any(|expr| match &expr.kind {
             ExprKind::Tree(head, parts) | ExprKind::Build { word: head, parts, .. } => {
-                matches!(head.kind, ExprKind::Const(crate::model::Constant::Word(own)) if own == *word)
+                matches!(head.kind, ExprKind::Const(Constant::Word(own)) if own == *word)
                     && parts.len() == items.len()
             }
             _ => false,
@@ -53,6 +54,35 @@ fn wrong_number(inference: &Inference, pattern: &Pattern, findings: &mut Finding
         Some((inference.heap.kinds[kind].origin, note)),
     );
     Some(())
+}
+
+/// A syntax rule builds a word with a number of children that none of the word's patterns takes.
+pub fn unwanted_numbers_of_children(inference: &mut Inference, findings: &mut Findings) {
+    let model = inference.model;
+    let mut patterns: FxHashMap<Word, Vec<&Pattern>> = FxHashMap::default();
+    for pattern in model.rules.iter().flat_map(Rule::patterns) {
+        let words = match pattern.head() {
+            Some(Head::Word(word)) => vec![word],
+            _ => pattern.domain.iter().flat_map(|domain| domain.words.clone()).collect(),
+        };
+        words.into_iter().for_each(|word| patterns.entry(word).or_default().push(pattern));
+    }
+    for expr in model.rules.iter().flat_map(Rule::exprs) {
+        let ExprKind::Build { word, parts, placed: true, .. } = &expr.kind else { continue };
+        let ExprKind::Const(Constant::Word(word)) = word.kind else { continue };
+        let Some(patterns) = patterns.get(&word) else { continue };
+        let is_fixed = !parts.is_empty() && parts.iter().all(|part| matches!(part, Part::One(_)));
+        let is_other = |pattern: &&Pattern| pattern.exact_arity().is_some_and(|n| n != parts.len());
+        let wanted = patterns.iter().copied().find(|pattern| pattern.exact_arity() > Some(0));
+        let mut shaped = patterns.iter().copied().filter(|pattern| pattern.head().is_some());
+        if let Some(wanted) = wanted.filter(|_| is_fixed && shaped.all(|p| is_other(&p))) {
+            let word = model.words.written(word);
+            let message =
+                format!("no pattern takes {word} with {} children, as it has here", parts.len());
+            let note = (wanted.span, "this one is for another number".to_string());
+            findings.add(Certainty::Likely, expr.span, message, Some(note));
+        }
+    }
 }
 
 pub fn dead_rules(inference: &mut Inference, findings: &mut Findings) {
