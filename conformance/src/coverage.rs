@@ -3,6 +3,7 @@
 use crate::reference::Run;
 use coppice_notation::model::{Chapter, Model, RuleId};
 use serde::Serialize;
+use std::cmp::Reverse;
 use std::fmt;
 
 /// How many rules a failure names.
@@ -94,10 +95,10 @@ impl Tally {
 
     /// The few rules of a run that these runs fire least.
     pub fn rarest(&self, model: &Model, run: &Run) -> Vec<RuleId> {
-        // From the last, since the rules that give a meaning follow those that read the text.
-        let fired = run.fired.iter().rev().copied();
+        let fired = run.fired.iter().copied();
         let mut rules: Vec<_> = fired.filter(|&rule| !is_standard(model, rule)).collect();
-        rules.sort_by_key(|&rule| self.0[rule]);
+        // From the last, since the rules that give a meaning follow those that read the text.
+        rules.sort_by_key(|&rule| (self.0[rule], Reverse(model.rules[rule].span)));
         rules.truncate(RULES_SHOWN);
         rules
     }
@@ -107,6 +108,7 @@ impl Tally {
         let score =
             |rule: RuleId| self.0[rule] as f64 / ((self.0[rule] + passing.0[rule]) as f64).sqrt();
         let fired = (0..self.0.len()).filter(|&rule| self.0[rule] > 0 && !is_standard(model, rule));
-        fired.max_by(|&a, &b| score(a).total_cmp(&score(b)))
+        let place = |rule: RuleId| model.rules[rule].span;
+        fired.max_by(|&a, &b| score(a).total_cmp(&score(b)).then(place(a).cmp(&place(b))))
     }
 }

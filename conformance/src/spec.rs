@@ -31,6 +31,10 @@ impl Spec {
         &self.lineage[0]
     }
 
+    pub(crate) fn extends(&self, base: &Spec) -> bool {
+        self.lineage[1..].iter().any(|name| name == base.name())
+    }
+
     pub(crate) fn definition(&self) -> &Definition {
         &self.definition
     }

@@ -31,6 +31,8 @@ pub(super) struct Hints {
     pub weights: BTreeMap<Spanned<String>, u16>,
     /// Productions and equations whose results the language leaves open, each with the reason.
     pub decisions: BTreeMap<Spanned<String>, String>,
+    /// Built-in dialects, each with why a program is open if they differ on whether it is valid.
+    pub second_opinions: BTreeMap<Spanned<String>, String>,
     /// Nonterminals whose text is parsed again at run time, as other nonterminals.
     pub read_as: BTreeMap<Spanned<String>, Spanned<String>>,
 }
@@ -82,6 +84,11 @@ impl Hints {
             };
             known.contains(&name).then_some(()).ok_or_else(fault)
         };
+        let languages = coppice_spec::languages();
+        let languages: Vec<_> = languages.iter().map(|language| language.name()).collect();
+        self.second_opinions
+            .keys()
+            .try_for_each(|name| among(name.get_ref(), name, "language", &languages))?;
         let grammar = &model.grammar;
         let rules = model.rules.iter().map(|rule| &*rule.name);
         let rules: Vec<_> = rules.collect();

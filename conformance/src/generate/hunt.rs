@@ -68,6 +68,7 @@ impl<'h> Hunt<'h> {
             }
             match adapter.objection(&program.case, &got) {
                 _ if got.ending == Ending::Missing => return Err(stored::unusable(got.message)),
+                Some(_) if !self.bench.is_binding(adapter, program) => {}
                 Some(reason) => disagreeing.push((program, reason, got)),
                 None => self.agreeing.add(&program.run),
             }
@@ -162,6 +163,7 @@ impl Disagreement<'_> {
         let mut limits = limits.clone();
         limits.timeout.get_or_insert(self.slowest * HANG_FACTOR + Duration::from_secs(1));
         let deadline = Instant::now() + LEAST_SHRINKING.max(self.slowest * SHRINKING_RUNS);
+        let is_binding = bench.is_binding(adapter, start);
         let smallest = bench.shrink(start, deadline, |smaller| {
             if !self.could_show(start, smaller) || !bench.is_supported(adapter, smaller) {
                 return Ok(false);
@@ -171,6 +173,7 @@ impl Disagreement<'_> {
             let is_alike = now.ending == self.got.ending && now.gist() == self.got.gist();
             let is_same = adapter.objection(&smaller.case, &now).as_deref() == Some(self.reason)
                 && (is_alike || now.ending == Ending::Finished)
+                && (!is_binding || bench.is_binding(adapter, smaller))
                 && !is_interrupted(&limits);
             if is_same {
                 self.got = now;

@@ -105,7 +105,7 @@ pub fn generate(spec: &Spec, plan: &Plan, pool: &Pool) -> Result<Generated, Fail
 fn generate_until_interrupted(spec: &Spec, plan: &Plan, pool: &Pool) -> Result<Generated, Failure> {
     let definition = spec.definition();
     let hints = Hints::of(spec, definition.model())?;
-    let bench = Bench::new(spec, &hints, &pool.limits);
+    let bench = Bench::new(spec, &hints, &pool.limits)?;
     let start = Start::new(&bench, plan, pool)?;
     let mut search = Search::new(&bench, plan.adapter, &start, plan.seed);
     let mut hunt = plan.adapter.map(|adapter| Hunt::new(&bench, adapter, pool));
@@ -123,7 +123,9 @@ fn generate_until_interrupted(spec: &Spec, plan: &Plan, pool: &Pool) -> Result<G
         }
         match &mut hunt {
             Some(hunt) => batch = hunt.compare(batch, plan.most_findings)?,
-            None => generated.cases.extend(batch.iter().map(|program| start.case_of(program))),
+            None => {
+                generated.cases.extend(batch.iter().map(|program| start.case_of(&bench, program)))
+            }
         }
         batch.iter().for_each(|program| tally.add(&program.run));
         generated.programs += batch.len();
@@ -148,7 +150,7 @@ pub(crate) fn shrunk(
     limits: &Limits,
 ) -> Result<Option<Shrunk>, Failure> {
     let hints = Hints::of(spec, spec.definition().model())?;
-    let bench = Bench::new(spec, &hints, limits);
+    let bench = Bench::new(spec, &hints, limits)?;
     let start = bench.run(&case.program, &case.input);
     let started = Instant::now();
     let got = adapter.run(&start.case, spec.extension(), limits)?;

@@ -7,7 +7,7 @@ use crate::behaviour::Ending;
 use crate::reference::{self, Run};
 use crate::spec::Spec;
 use crate::suite::Case;
-use coppice_engine::{Definition, Limits};
+use coppice_engine::{Definition, Failure, Limits, Reader};
 use coppice_grammar::flat::Sym;
 use coppice_grammar::outline::Phrase;
 use coppice_machine::plain::Plain;
@@ -39,10 +39,11 @@ pub(super) struct Bench<'b> {
     pub extension: &'b str,
     pub deriver: Deriver<'b>,
     pub limits: Limits,
+    second_opinions: Vec<(Spec, &'b String)>,
 }
 
 impl<'b> Bench<'b> {
-    pub fn new(spec: &'b Spec, hints: &'b Hints, given: &Limits) -> Bench<'b> {
+    pub fn new(spec: &'b Spec, hints: &'b Hints, given: &Limits) -> Result<Bench<'b>, Failure> {
         let mut limits = given.clone();
         limits.max_steps = limits.max_steps.or(Some(MOST_STEPS));
         limits.max_work = Some(MOST_WORK.max(limits.max_steps.unwrap_or(0).saturating_mul(10)));
@@ -50,7 +51,29 @@ impl<'b> Bench<'b> {
         limits.timeout = Some(LONGEST);
         let definition = spec.definition();
         let deriver = Deriver::new(definition.model(), hints);
-        Bench { definition, extension: spec.extension(), deriver, limits }
+        let mut second_opinions = Vec::new();
+        for (name, why) in &hints.second_opinions {
+            let folder = coppice_spec::language(name.get_ref())?.folder();
+            let dialect = Spec::new(folder, &Reader::default())?;
+            // A copy or another dialect has the same hints, but may differ on purpose.
+            second_opinions.extend(dialect.extends(spec).then_some((dialect, why)));
+        }
+        Ok(Bench { definition, extension: spec.extension(), deriver, limits, second_opinions })
+    }
+
+    /// Why the program is open, if a dialect refuses it where the reference does not, or the reverse.
+    pub fn doubt(&self, program: &Program) -> Option<&'b String> {
+        let dissents = |dialect: &Spec| {
+            let run = reference::run_short(dialect.definition(), &program.case, &self.limits);
+            run.behaviour.is_answer()
+                && (run.behaviour.ending == Ending::Error) == program.is_valid()
+        };
+        self.second_opinions.iter().find(|(dialect, _)| dissents(dialect)).map(|&(_, why)| why)
+    }
+
+    /// Whether another answer than the reference's may be held against the implementation.
+    pub fn is_binding(&self, adapter: &Adapter, program: &Program) -> bool {
+        adapter.strict || self.doubt(program).is_none()
     }
 
     /// Whether the implementation has all that the program needs.

@@ -61,8 +61,9 @@ impl Start {
         program.run.fired.iter().find_map(|rule| self.open.get(rule))
     }
 
-    pub fn case_of(&self, program: &Program) -> Case {
-        Case { decision: self.decision(program).cloned(), ..program.case.clone() }
+    pub fn case_of(&self, bench: &Bench, program: &Program) -> Case {
+        let decision = self.decision(program).or_else(|| bench.doubt(program));
+        Case { decision: decision.cloned(), ..program.case.clone() }
     }
 }
 

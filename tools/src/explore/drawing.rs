@@ -14,7 +14,7 @@ const COLOURS: [&str; 6] = ["#c2410c", "#2563eb", "#15803d", "#7c3aed", "#be185d
 const INK: &str = "#1f2933";
 const GREY: &str = "#6b7683";
 const CONTROL: &str = "#c2410c";
-const TERM_WIDTH: usize = 56;
+const TERM_WIDTH: usize = 30;
 const FAINT: &str = "#b4bcc6";
 /// In a graph of no more states than this, every edge has its label; otherwise only the paths do.
 const SMALL: usize = 40;

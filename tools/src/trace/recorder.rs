@@ -349,14 +349,16 @@ fn place(state: &State, place: Place) -> Option<events::Place> {
     Some(events::Place { source: span.file, from, to, text })
 }
 
+/// By position, since the arguments that a `context` adds come last but are matched first.
 fn argument_names(equation: &Rule) -> Vec<Option<String>> {
-    let names = equation.conditions.iter().filter_map(|condition| match condition {
-        Condition::Tree(Origin::Argument(_), pattern) => Some(pattern.names.first()),
-        _ => None,
-    });
+    let mut names = Vec::new();
+    for condition in &equation.conditions {
+        let Condition::Tree(Origin::Argument(position), pattern) = condition else { continue };
+        names.resize(names.len().max(position + 1), None);
+        let name = pattern.names.first().map(|&name| equation.params[name].clone());
+        names[*position] = names[*position].take().or(name.filter(|name| !name.is_empty()));
+    }
     names
-        .map(|name| Some(equation.params[*name?].clone()).filter(|name| !name.is_empty()))
-        .collect()
 }
 
 fn too_many_frames(most: u64, step: u64) -> Failure {

@@ -137,3 +137,17 @@ fn explore_and_generate_report_a_run_that_ends_without_stop() {
         .shows("b/run");
     here.run(&["generate", "--spec", "d"]).says("program:\nb\n").says("without reaching STOP");
 }
+
+#[test]
+fn what_a_later_dialect_accepts_is_held_against_no_one_unless_strictly() {
+    let here = Scratch::new();
+    here.write("s.toml", "[[case]]\nname = 'a'\nprogram = \"1,'a'\"\nerror = 'DOMAIN'");
+    here.write("impl.sh", format!("'{COPPICE}' run $1 || '{COPPICE}' run -l apl2 $1 >/dev/null"));
+    let generate = |flags: &[&str]| {
+        let common =
+            ["generate", "-l", "apl", "--from", "s.toml", "-n", "12", "--max-findings", "1"];
+        here.run(&[&common[..], &["--command", "sh impl.sh {}"], flags].concat())
+    };
+    generate(&[]).exits(0);
+    generate(&["--strict"]).exits(1).shows("no error");
+}

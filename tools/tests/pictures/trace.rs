@@ -145,3 +145,11 @@ fn a_definition_captions_its_values() {
     let ran = coppice(&["trace", "--lang", "formula-algol", "-e", program]);
     assert!(ran.out.contains("VAL ‹sin(X) + 2›"), "{}", ran.out);
 }
+
+#[test]
+fn a_context_does_not_shift_the_names_of_arguments() {
+    let ran =
+        coppice(&["trace", "-l", "apl", "-e", "+/1 2", "--production", "reduce", "-f", "dot"]);
+    let node = ran.out.lines().find(|line| line.contains("ct′: "));
+    assert!(node.is_some_and(|line| line.contains("1e-13")), "{}", ran.out);
+}
