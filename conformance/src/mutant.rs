@@ -183,7 +183,7 @@ fn name_span(model: &Model, call: &Expr, operands: &[Expr], spelling: &str) -> O
     let between = model.files[gap.file as usize].text().get(gap.range())?;
     let is_alone =
         between.trim_matches(|c: char| c.is_whitespace() || "()".contains(c)) == spelling;
-    is_alone.then(|| at(gap.start + between.find(spelling).unwrap_or(0) as u32))
+    between.find(spelling).filter(|_| is_alone).map(|offset| at(gap.start + offset as u32))
 }
 
 fn exchanged(model: &Model, operands: &[Expr]) -> Option<Change> {

@@ -103,7 +103,7 @@ pub(crate) fn run_on(
 fn observe(machine: &mut dyn Machine, case: &Case) -> (Run, Option<Failure>) {
     let failure = if case.prompt { converse(machine) } else { run_program(machine, case) }.err();
     let state = machine.state();
-    let counts = state.fired.take().unwrap_or_default();
+    let counts = state.fired.take().expect("the run was asked to count");
     let run = Run {
         headline: failure.iter().map(|e| e.diagnostics()[0].message.clone()).collect(),
         behaviour: behaviour(&[], None),

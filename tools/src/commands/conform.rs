@@ -11,6 +11,7 @@ use coppice_conformance::suite::{self, Case, Suites};
 use coppice_conformance::{Adapter, Runner, Sample, Spec, Stepper};
 use coppice_engine::{Diagnostic, Failure, Reader};
 use regex::Regex;
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 /// Run suites of cases on the reference, or on another implementation
@@ -116,7 +117,7 @@ pub fn run(mut args: Args) -> Result<Status, Failure> {
         args.language.lang = args.language.lang.or(adapter.and_then(|a| a.language.clone()));
     }
     let batches = args.batches(adapter)?;
-    adapter.into_iter().for_each(|adapter| args.warn_of_stale_names(adapter, &batches));
+    adapter.into_iter().try_for_each(|adapter| args.warn_of_stale_names(adapter, &batches))?;
     let batches = args.select(batches)?;
     for output in args.reports.paths()? {
         spare_inputs(output, &args.language, (&args.reading(), &args.suites), adapter)?;
@@ -195,15 +196,17 @@ impl Args {
                 "say which language the implementation is of: give --lang or a suite",
             ));
         }
-        let suites = coppice_spec::languages().into_iter().map(|l| suite::built_in(l.name()));
-        by_language(suites.collect::<Result<Vec<_>, _>>()?.concat(), &reading.reader)
+        by_language(shipped_cases()?, &reading.reader)
     }
 
     /// A name that fits nothing is probably a slip, or of a case or a rule that has been renamed.
-    fn warn_of_stale_names(&self, adapter: &Adapter, batches: &[Batch]) {
+    fn warn_of_stale_names(&self, adapter: &Adapter, batches: &[Batch]) -> Result<(), Failure> {
         let cases = || batches.iter().flat_map(|batch| &batch.cases);
         let warn = |message| report::warning(&Diagnostic::warning(message, None));
-        for key in adapter.known.keys() {
+        // One adapter may serve a language and its dialects.
+        let shipped = if adapter.known.is_empty() { Vec::new() } else { shipped_cases()? };
+        let shipped: HashSet<_> = shipped.iter().map(Case::id).collect();
+        for key in adapter.known.keys().filter(|key| !shipped.contains(*key)) {
             // Where only some suites are named, the entries for others are no slips.
             let is_elsewhere =
                 |(suite, _)| !self.suites.is_empty() && cases().all(|c| c.suite != suite);
@@ -215,6 +218,7 @@ impl Args {
         for rule in batches.iter().flat_map(|batch| adapter.unknown_rules(&batch.spec)) {
             warn(format!("[unsupported] has `{rule}`, which names no rule"));
         }
+        Ok(())
     }
 
     fn select(&self, mut batches: Vec<Batch>) -> Result<Vec<Batch>, Failure> {
@@ -249,6 +253,11 @@ fn read_suite(path: &Path, reading: &Suites) -> Result<Vec<Case>, Failure> {
         Err(unknown) if !path.exists() && !name.contains(['/', '.']) => Err(unknown),
         Err(_) => reading.read(path),
     }
+}
+
+fn shipped_cases() -> Result<Vec<Case>, Failure> {
+    let suites = coppice_spec::languages().into_iter().map(|l| suite::built_in(l.name()));
+    Ok(suites.collect::<Result<Vec<_>, _>>()?.concat())
 }
 
 fn by_language(cases: Vec<Case>, reader: &Reader) -> Result<Vec<Batch>, Failure> {

@@ -38,7 +38,11 @@ fn success(rule: &Rule) -> Option<Next> {
 
 fn graph(model: &Model, names: &Names, rows: &[Next]) -> Markup {
     let block = |next: Next| if let Next::Block(id) = next { model.blocks.get(id) } else { None };
-    let row = |next: Next| rows.iter().position(|&known| known == next).unwrap_or(0);
+    let row = |next: Next| {
+        rows.iter()
+            .position(|&known| known == next)
+            .expect("a field names a block of its own system")
+    };
     let mut successes = Fields::new();
     let mut failures = Fields::new();
     for (from, block) in rows.iter().filter_map(|&next| block(next)).enumerate() {

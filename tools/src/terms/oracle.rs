@@ -129,8 +129,16 @@ impl<'a> Oracle<'a> {
             // Only the definition makes such tokens, out of others.
             return spellings.into_iter().next();
         }
-        let mut pairs = rules.flat_map(|rule| spellings.iter().map(move |text| (rule, text)));
-        let found = pairs.find(|&((rule, operation), text)| {
+        let tokens = &self.state.model.grammar.tokens;
+        let mut pairs = rules.flat_map(|rule| {
+            // A token such as `d46` begins with letters that are no part of its value.
+            let prefix: String =
+                tokens[rule.0].regex.chars().take_while(char::is_ascii_alphabetic).collect();
+            spellings
+                .iter()
+                .flat_map(move |text| [(rule, text.clone()), (rule, format!("{prefix}{text}"))])
+        });
+        let found = pairs.find(|&((rule, operation), ref text)| {
             if !self.reads(rule, text) {
                 return false;
             }
@@ -143,7 +151,7 @@ impl<'a> Oracle<'a> {
             };
             self.is(read, terms, value)
         });
-        found.map(|(_, text)| text.clone())
+        found.map(|(_, text)| text)
     }
 
     /// Some token of this class, for one whose value is not in the tree.

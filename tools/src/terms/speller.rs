@@ -7,8 +7,8 @@ use super::term::{Label, TermId, Terms};
 use super::unbuild::Unbuilder;
 use coppice_engine::{Definition, Source};
 use coppice_forest::word::{Marks, Word};
-use coppice_notation::model::{ExprKind, Model, NonterminalId, Symbol};
-use rustc_hash::FxHashMap;
+use coppice_notation::model::{Basic, ExprKind, Model, NonterminalId, Symbol};
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
 /// A symbol that stands for nothing in the tree is written only if it takes no deeper a derivation.
@@ -22,6 +22,8 @@ pub struct Speller<'a> {
     written_marks: Marks,
     /// For each nonterminal, its rules that are no links of chains.
     rules: Vec<Vec<usize>>,
+    /// Nonterminals with a rule that changes a tree's field. The tree keeps the place of its old text.
+    updating: FxHashSet<NonterminalId>,
     chains: FxHashMap<NonterminalId, Rc<(Vec<Chain>, Option<Chain>)>>,
     /// The phrase for a term by those rules. It is none while it is being sought.
     found: FxHashMap<(NonterminalId, TermId), Option<Rc<Phrase>>>,
@@ -36,6 +38,7 @@ impl<'a> Speller<'a> {
         let model = definition.model();
         let mut rules = vec![Vec::new(); model.grammar.nonterminals.len()];
         let mut written_marks = 0;
+        let mut updating = FxHashSet::default();
         for (number, rule) in model.grammar.rules.iter().enumerate() {
             if !rule.is_mistake && chains::link(model, rule).is_none() {
                 rules[rule.nonterminal].push(number);
@@ -43,6 +46,9 @@ impl<'a> Speller<'a> {
             let equations = rule.tree.iter().flat_map(|&tree| &model.macros[tree].equations);
             for expr in equations.flat_map(|&equation| model.rules[equation].exprs()) {
                 written_marks |= if let ExprKind::Marks { on, .. } = expr.kind { on } else { 0 };
+                updating.extend(
+                    matches!(expr.kind, ExprKind::Basic(Basic::Put, _)).then_some(rule.nonterminal),
+                );
             }
         }
         Speller {
@@ -52,6 +58,7 @@ impl<'a> Speller<'a> {
             oracle: Oracle::new(definition),
             written_marks,
             rules,
+            updating,
             chains: FxHashMap::default(),
             found: FxHashMap::default(),
         }
@@ -111,7 +118,9 @@ impl<'a> Speller<'a> {
             let text = self.oracle.phrase(&self.terms, nonterminal, term);
             phrases.splice(..0, text.map(|text| Rc::new(Phrase::token(&text))));
         }
-        if phrases.iter().all(|phrase| phrase.cost >= KEPT_BYTE) {
+        if phrases.iter().all(|phrase| phrase.cost >= KEPT_BYTE)
+            && !self.updating.contains(&nonterminal)
+        {
             phrases.extend(self.kept(nonterminal, term));
         }
         let best = cheapest(phrases);
@@ -237,7 +246,7 @@ impl<'a> Speller<'a> {
             let text = self.oracle.token(&self.terms, terminal, term);
             text.map(|text| Phrase::token(&text)).or_else(|| match &found.label {
                 // A run may make numbers that no token spells, such as negative ones.
-                Label::Number(_, digits) => {
+                Label::Number(_, digits) if digits.contains(|c: char| c.is_ascii_digit()) => {
                     Some(Phrase { cost: STRAY_NUMBER, ..Phrase::token(digits) })
                 }
                 _ => None,

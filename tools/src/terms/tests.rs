@@ -107,6 +107,16 @@ fn only_the_brackets_that_are_needed_stay() {
 }
 
 #[test]
+fn a_field_that_a_syntax_rule_reads_is_not_made_up() {
+    let orders = coppice_spec::load("rice-orders").unwrap();
+    for program in ["STO X", "LUL d46", "TRA NOWHERE", "PRT T4+X", "PRT *X", "ST1 0-1", "L: CLA -L"]
+    {
+        let trip = round_trip(&orders, program).unwrap();
+        assert!(trip.is_faithful, "{program} became {}", trip.text);
+    }
+}
+
+#[test]
 fn preferences_decide_brackets_too() {
     let text = "notation 1\ndefinition d\nstart P\nskip blank /\\s+/\nP -> E => job(E)\n\
         E -> prefer a:E \"+\" b:E => add(a, b)\n  | a:E \"*\" b:E => mul(a, b)\n\

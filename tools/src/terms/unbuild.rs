@@ -52,7 +52,7 @@ impl Unbuilder<'_, '_> {
             let Right::Equation { value, .. } = &rule.right else { continue };
             let start = Way { params: vec![None; rule.params.len()], ..Way::default() };
             for way in self.expr(value, tree, start) {
-                let way = self.clauses(rule, way);
+                let Some(way) = self.clauses(rule, way) else { continue };
                 let mut arguments = vec![None; model.macros[operation].arity];
                 for condition in &rule.conditions {
                     if let Condition::Tree(Origin::Argument(position), pattern) = condition {
@@ -66,12 +66,23 @@ impl Unbuilder<'_, '_> {
     }
 
     /// Follows `where` clauses back from the patterns that they bound.
-    fn clauses(&mut self, rule: &Rule, way: Way) -> Way {
-        rule.conditions.iter().rev().fold(way, |way, condition| {
-            let Condition::Where(pattern, value) = condition else { return way };
-            let Some(tree) = self.instance(pattern, &way) else { return way };
-            self.expr(value, tree, way.clone()).into_iter().next().unwrap_or(way)
+    fn clauses(&mut self, rule: &Rule, way: Way) -> Option<Way> {
+        rule.conditions.iter().rev().try_fold(way, |way, condition| match condition {
+            Condition::Where(pattern, value) => self.unmatch(pattern, value, way),
+            _ => Some(way),
         })
+    }
+
+    /// From a pattern back to the value that it matched. None if that leaves unknown a parameter
+    /// that the tree depends on.
+    fn unmatch(&mut self, pattern: &Pattern, value: &Expr, way: Way) -> Option<Way> {
+        let matched = self.instance(pattern, &way);
+        let undone =
+            matched.and_then(|tree| self.expr(value, tree, way.clone()).into_iter().next());
+        let mut bound = pattern.with_parts().flat_map(|part| &part.names);
+        let is_used = bound.any(|&name| way.params[name].is_some());
+        let is_settled = value.params().iter().all(|&param| way.params[param].is_some());
+        undone.or((!is_used || is_settled).then_some(way))
     }
 
     /// The tree that a pattern matched, if all its parameters are known.
@@ -123,8 +134,15 @@ impl Unbuilder<'_, '_> {
                 let unmarked = self.terms.add(Term { marks: term.marks & !on, ..term.clone() });
                 self.expr(inner, unmarked, way)
             }
-            ExprKind::If(_, yes, no) => {
-                [self.expr(yes, tree, way.clone()), self.expr(no, tree, way)].concat()
+            ExprKind::If(test, yes, no) => {
+                let mut ways = self.expr(yes, tree, way.clone());
+                if let ExprKind::Is(value, pattern) = &test.kind {
+                    ways = ways
+                        .into_iter()
+                        .filter_map(|way| self.unmatch(pattern, value, way))
+                        .collect();
+                }
+                [ways, self.expr(no, tree, way)].concat()
             }
             ExprKind::Call(operation, operands) => {
                 self.call(Function::Macro(*operation), operands, tree, way)

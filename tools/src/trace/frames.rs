@@ -35,7 +35,7 @@ impl Frames {
     }
 
     fn begin(&mut self, title: String, heading: &Heading, before: Panel) -> usize {
-        let (rule, prose) = self.rules.get(&heading.rule).cloned().unwrap_or_default();
+        let (rule, prose) = self.rules[&heading.rule].clone();
         let place = heading.place.as_ref().map(source_line);
         self.pictures.push(Picture {
             title,
@@ -90,7 +90,7 @@ impl Frames {
         view.built(&vec![SCRATCH, 0]);
         let mut after = view.draw("value");
         after.trees = after.trees.into_iter().flat_map(Shape::without_empty_root).collect();
-        for picture in self.calls.pop().unwrap_or_default() {
+        for picture in self.calls.pop().expect("a return follows its call") {
             self.pictures[picture].panels.push(after.clone());
         }
     }

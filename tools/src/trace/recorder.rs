@@ -8,6 +8,7 @@ use crate::console::Captured;
 use crate::terms::{Printed, Printer};
 use crate::tokens::rule_text;
 use crate::web;
+use coppice_base::failure::Location;
 use coppice_base::source::Place;
 use coppice_engine::{Cause, Failure};
 use coppice_forest::NodeId;
@@ -196,7 +197,8 @@ impl<'r> Recorder<'r> {
         }
         let model = state.model;
         let rule = &state.model.rules[id];
-        let (file, line) = model.locate(rule.span).map(|at| (at.file, at.line)).unwrap_or_default();
+        let Location { file, line, .. } =
+            model.files[rule.span.file as usize].locate(rule.span.range());
         let text = rule_text(model, rule);
         let prose = model.prose(rule.span).unwrap_or("");
         let name = rule.name.clone();

@@ -61,7 +61,7 @@ impl Sink for Text<'_> {
                 self.line(&call.heading, false, &format!("{}({arguments})", call.operation))
             }
             Event::Return { value } => {
-                let indent = indent(self.calls.pop().unwrap_or(0));
+                let indent = indent(self.calls.pop().expect("a return follows its call"));
                 writeln!(self.out, "        {indent}= {}", snapshot.term(&value, 2 * TREE_WIDTH))
             }
             Event::Output { text } => writeln!(self.out, "        output {text:?}"),
