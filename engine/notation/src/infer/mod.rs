@@ -96,21 +96,28 @@ impl<'m> Inference<'m> {
     fn solve(&mut self) -> Option<()> {
         let mut runs = 0;
         while !self.heap.pending.is_clear() {
+            // Arguments mostly pass to later tasks, and results to earlier ones.
             let mut task = 0;
             while task < self.tasks.len() {
-                if self.heap.pending.contains(task) {
-                    self.heap.pending.remove(task);
-                    self.run(task);
-                    runs += 1;
-                }
+                runs += usize::from(self.run_if_pending(task));
                 task += 1;
             }
+            runs += (0..task).rev().filter(|&task| self.run_if_pending(task)).count();
             self.heap.follow_changes();
             if runs > MOST_RUNS {
                 return None;
             }
         }
         Some(())
+    }
+
+    fn run_if_pending(&mut self, task: usize) -> bool {
+        let is_pending = self.heap.pending.contains(task);
+        if is_pending {
+            self.heap.pending.remove(task);
+            self.run(task);
+        }
+        is_pending
     }
 
     fn run(&mut self, task: usize) {

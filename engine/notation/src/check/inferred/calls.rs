@@ -4,7 +4,7 @@ use super::{Certainty, Findings, odd_one_out};
 use crate::infer::Inference;
 use crate::infer::facts::Call;
 use crate::infer::sort::{FALSE, KindId, Sort, TRUE};
-use crate::model::{ExprKind, Head, Piece};
+use crate::model::{Domain, ExprKind, Head, Pattern};
 
 pub fn check(inference: &mut Inference, findings: &mut Findings) {
     let calls = std::mem::take(&mut inference.facts.calls);
@@ -47,9 +47,10 @@ fn forgotten_case(
 ) -> Option<(usize, KindId)> {
     call.arguments.iter().zip(accepted).enumerate().find_map(|(position, (given, accepted))| {
         let declared = || {
+            let listed = listed_words(inference, call, position)?;
             given
                 .kinds()
-                .find(|&kind| !accepted.has(kind) && is_listed(inference, call, position, kind))
+                .find(|&kind| !accepted.has(kind) && inference.heap.label(kind).is_in(listed))
         };
         // Truth values turn up in most lists, so one alone tells little.
         let is_telling = |&kind: &KindId| {
@@ -62,15 +63,12 @@ fn forgotten_case(
     })
 }
 
-/// Whether the argument is the word of a node, and the pattern that binds it lists this one.
-fn is_listed(inference: &Inference, call: &Call, position: usize, kind: KindId) -> bool {
-    let ExprKind::Param(param) = call.operands[position].kind else { return false };
-    inference.model.rules[call.rule].pieces().any(|piece| match piece {
-        Piece::Pattern(pattern) if matches!(pattern.head(), Some(Head::Param(own)) if own == param) => {
-            pattern.domain.as_ref().is_some_and(|d| d.kinds == 0 && inference.heap.label(kind).is_in(d))
-        }
-        _ => false,
-    })
+/// If the argument is the word of a node, the words that the pattern which binds it lists.
+fn listed_words<'m>(inference: &Inference<'m>, call: &Call, position: usize) -> Option<&'m Domain> {
+    let ExprKind::Param(param) = call.operands[position].kind else { return None };
+    let binds = |part: &&Pattern| matches!(part.head(), Some(Head::Param(own)) if own == param);
+    let pattern = inference.model.rules[call.rule].patterns().find(binds)?;
+    pattern.domain.as_deref().filter(|domain| domain.kinds == 0)
 }
 
 fn example(inference: &Inference, call: &Call, gap: Option<(usize, KindId)>) -> String {
