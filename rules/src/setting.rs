@@ -207,21 +207,7 @@ impl<'s> Question<'s> {
         for array in self.assumptions.iter().filter_map(declared_integers) {
             world.declare_integers(array);
         }
-        let mut assumptions = Vec::new();
-        let mut statements = Vec::new();
-        for (expr, text) in self.assumptions.iter().zip(&self.setting.assume) {
-            let checked = world.exactly(|world| world.checking(|w| w.statement(expr, &scope)));
-            let (statement, needs) =
-                checked.map_err(|f| f.within(&format!("the assumption `{}`", excerpt(text))))?;
-            let mut facts: Vec<Formula> = needs.into_iter().map(|need| need.condition).collect();
-            match statement {
-                Statement::Integers(relation) => facts.push(relation),
-                elements => statements.push(elements),
-            }
-            assumptions.push(Formula::all(facts));
-        }
-        assumptions.iter().for_each(|fact| world.math.assume(fact.clone()));
-        statements.into_iter().try_for_each(|one| world.exactly(|world| world.accept(one)))?;
+        let assumptions = self.assume_all(world, &scope)?;
         let premises = Premises {
             scope,
             symbols,
@@ -234,6 +220,47 @@ impl<'s> Question<'s> {
             return Err(premises.contradiction(world)?);
         }
         Ok(premises)
+    }
+
+    /// Makes the assumptions facts, and gives what each says of the integers. Those that are plainly
+    /// on integers go first, since `m=⌊n÷k` is one only once `k` is known not to be 0.
+    fn assume_all(&self, world: &mut World, scope: &Scope) -> Result<Vec<Formula>> {
+        let mut assumptions = vec![Formula::TRUE; self.assumptions.len()];
+        let mut later = Vec::new();
+        for (place, assumption) in assumptions.iter_mut().enumerate() {
+            match self.assumption(world, scope, place) {
+                Ok((Statement::Integers(relation), needs)) => {
+                    *assumption = Formula::all([needs, relation])
+                }
+                Ok(_) | Err(Fault::Outside(_)) => later.push(place),
+                Err(fault) => return Err(fault),
+            }
+        }
+        assumptions.iter().for_each(|fact| world.math.assume(fact.clone()));
+        for place in later {
+            let (statement, needs) = self.assumption(world, scope, place)?;
+            world.math.assume(needs.clone());
+            assumptions[place] = match &statement {
+                Statement::Integers(relation) => Formula::all([needs, relation.clone()]),
+                Statement::Elements(_) => needs,
+            };
+            world.exactly(|world| world.accept(statement))?;
+        }
+        Ok(assumptions)
+    }
+
+    /// What one assumption says, and what it needs in order to have a value.
+    fn assumption(
+        &self,
+        world: &mut World,
+        scope: &Scope,
+        place: usize,
+    ) -> Result<(Statement, Formula)> {
+        let checked =
+            world.exactly(|world| world.checking(|w| w.statement(&self.assumptions[place], scope)));
+        let role = format!("the assumption `{}`", excerpt(&self.setting.assume[place]));
+        let (statement, needs) = checked.map_err(|fault| fault.within(&role))?;
+        Ok((statement, Formula::all(needs.into_iter().map(|need| need.condition))))
     }
 
     /// One side as a term of the fragment, with what it needs in order to be defined.

@@ -159,7 +159,7 @@ impl Case<'_, '_> {
         for (number, sign) in order.inverses.iter().rev().filter(|(_, sign)| serves(**sign)) {
             let argument = self.unknowns[*number].arguments[0].clone();
             let mut powers = value.by_powers(*number).into_iter();
-            let is_flipped = *sign == Sign::Negative && powers.len() % 2 == 0;
+            let is_flipped = *sign == Sign::Negative && powers.len().is_multiple_of(2);
             value = powers.next().expect("there is a coefficient of the power 0");
             for coefficient in powers {
                 value = &self.times(&value, &argument)? + &coefficient;

@@ -112,8 +112,9 @@ impl<'w, 'b> Case<'w, 'b> {
         let mut unmatched = known.arguments.clone();
         for argument in arguments {
             let mut found = None;
-            for place in 0..if in_any_order { unmatched.len() } else { 1 } {
-                if found.is_none() && self.are_equal(argument, &unmatched[place])? {
+            for (place, other) in unmatched.iter().enumerate() {
+                let may_match = found.is_none() && (in_any_order || place == 0);
+                if may_match && self.are_equal(argument, other)? {
                     found = Some(place);
                 }
             }
