@@ -35,7 +35,7 @@ GROWTH = 12
 CLAIM_MEDIAN_MS, CLAIM_WORST_MS = 50, 2000
 # What counts as the same: a longer array misses the processor's caches, and a longer run compiles more code.
 SAME_TIME, SAME_MEMORY = 1.5, 1.25
-DEEP_MEGABYTES = 1024
+DEEP_MEGABYTES, PACKED_MEGABYTES = 1024, 100
 # A run of a few milliseconds is noisy and cheap, so it is repeated more.
 SHORT_REPEATS = 9
 
@@ -163,20 +163,22 @@ def same_time(program: str, length: int, turns: int, meter: Meter) -> Row:
     return [f"10 → {length:,}", f"{turns:,}", f"{less:,.0f} → {more:,.0f}", Bounded(more / less, SAME_TIME)]
 
 
-def deep(meter: Meter, job: Job, size: int, answer: str, source: str) -> Row:
+def deep(meter: Meter, job: Job, size: int, answer: str, source: str, bound: int) -> Row:
     [cost] = meter.costs(job)
     expect(cost.words[:1], [answer], source)
-    return [f"{size:,}", answer, seconds(cost.seconds), Bounded(cost.memory / MEGABYTE, DEEP_MEGABYTES)]
+    return [f"{size:,}", answer, seconds(cost.seconds), Bounded(cost.memory / MEGABYTE, bound)]
 
 
 def recursion(meter: Meter) -> Row:
     depth = meter.scaled(100_000)
-    return deep(meter, meter.run(HERE / "altran/depth.altran", depth), depth, triangle(depth), "Gauss's formula")
+    job = meter.run(HERE / "altran/depth.altran", depth)
+    return deep(meter, job, depth, triangle(depth), "Gauss's formula", PACKED_MEGABYTES)
 
 
 def man_or_boy(meter: Meter) -> Row:
     k, answer = (15, "-3250") if meter.scale >= 1 else (10, "-67")
-    return deep(meter, meter.run(SPEC / "algol60/examples/man-or-boy.a60", k), k, answer, "Knuth's test")
+    job = meter.run(SPEC / "algol60/examples/man-or-boy.a60", k)
+    return deep(meter, job, k, answer, "Knuth's test", DEEP_MEGABYTES)
 
 
 def speed_groups(coppice: str) -> list[Group]:
@@ -257,7 +259,7 @@ SCALING_GROUPS = [
     Group(
         "depth",
         "Deep recursion",
-        ["Size", "Prints", "Seconds", f"MiB (≤ {DEEP_MEGABYTES:,})"],
+        ["Size", "Prints", "Seconds", f"MiB (≤ {PACKED_MEGABYTES}; by name, ≤ {DEEP_MEGABYTES:,})"],
         [("altran-depth", recursion), ("algol60-man-or-boy", man_or_boy)],
     ),
 ]

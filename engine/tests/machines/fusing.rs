@@ -51,6 +51,31 @@ fn a_call_that_makes_no_call_builds_no_node() {
 }
 
 #[test]
+fn a_deep_recursion_takes_one_node_a_call() {
+    let (output, nodes) =
+        compiled("fun(n) if n < 1 then 0 else 1 + call(n - 1) do print call(50000)");
+    assert_eq!(output, "50000\n");
+    assert!(nodes < 60_000, "{nodes} nodes");
+}
+
+#[test]
+fn packed_calls_are_collected_around_and_unpacked_for_an_effect() {
+    let program =
+        "fun(n) if n < 1 then (print 5) else call(n - 1) + n do repeat 2 times print call(4500)";
+    assert_eq!(agreed(program, "", 200_000).output, "5\n10127255\n".repeat(2));
+}
+
+#[test]
+fn an_endless_recursion_meets_the_memory_limit_with_a_backtrace() {
+    let mut limits = Limits::default();
+    limits.max_memory = Some(512 << 20);
+    let source = Source::new("program", "fun(n) 1 + (1 + (1 + call(n + 1))) do call(0)");
+    let failure = definition().run(&source, &limits, &mut &b""[..], &mut Vec::new()).unwrap_err();
+    assert!(matches!(failure.limit(), Some(Limit::Memory(_))), "{failure}");
+    assert!(failure.to_string().contains("and so on"), "{failure}");
+}
+
+#[test]
 fn an_error_deep_in_fused_calls_has_its_place_and_backtrace() {
     let program = "fun(n) if n < 1 then 1 / n else call(n - 1) + 1 do print call(700)";
     let failure = agreed(program, "", 100_000).failure.unwrap();
