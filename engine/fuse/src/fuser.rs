@@ -179,13 +179,13 @@ impl Fuser {
     /// Recording may take only a share of the run, so that code which never repeats itself loses little.
     fn may_record(&self, state: &State) -> bool {
         let earned = state.meter.steps / 2 + state.meter.worked / 8;
-        (self.effort < self.tuning.free_effort.saturating_add(earned) || self.is_deep())
+        (self.effort < self.tuning.free_effort.saturating_add(earned)
+            || self.packed_nodes() > MANY_PACKED)
             && !self.code.is_full()
     }
 
-    /// Whether leaving fused code now would cost more than recording a trace.
-    fn is_deep(&self) -> bool {
-        self.registers.as_ref().is_some_and(|registers| registers.packed.count() > MANY_PACKED)
+    fn packed_nodes(&self) -> usize {
+        self.registers.as_ref().map_or(0, |registers| registers.packed.count())
     }
 
     fn is_full(&self) -> bool {
@@ -283,10 +283,12 @@ impl Fuser {
         let position =
             after.checked_sub(1).ok_or_else(|| Failure::internal("a guard has no exit"))?;
         let mut from = self.exits[position].checkpoint.clone();
+        // Leaving here would unpack every packed node, so those count as further hits.
+        let cost = u8::try_from(1 + 2 * self.packed_nodes()).unwrap_or(u8::MAX);
         let hits = self.exit_hits.entry(guard).or_default();
-        *hits = hits.saturating_add(1);
+        *hits = hits.saturating_add(cost);
         let is_second_turn = self.code.ops[guard as usize] == Op::Again;
-        let is_hot = *hits >= self.tuning.hot_exit || is_second_turn || self.is_deep();
+        let is_hot = *hits >= self.tuning.hot_exit || is_second_turn;
         let is_promising = match turns {
             Some(_) => from.failures < MOST_LOOP_FAILURES,
             None => from.failures < MOST_FAILURES && !state.forest.is_disturbed(),

@@ -10,7 +10,9 @@ use crate::instruction::{Change, Raw};
 use coppice_base::deep;
 use coppice_forest::value::Value;
 use coppice_forest::word::Word;
-use coppice_notation::model::{Clause, Expr, ExprKind, MacroId, Part, Pattern, Right};
+use coppice_notation::model::{
+    Basic, Clause, Condition, Expr, ExprKind, MacroId, Origin, Part, Pattern, Right, Rule,
+};
 
 /// The children of a tree that is being built: a few, and perhaps one long list among them.
 #[derive(Default)]
@@ -130,6 +132,9 @@ impl<'r, 'a> Recorder<'r, 'a> {
         for &id in &model.macros[operation].equations {
             let rule = &model.rules[id];
             let Right::Equation { value, .. } = &rule.right else { continue };
+            if self.is_ruled_out(rule, &arguments) {
+                continue;
+            }
             let mut frame = self.frame(id, arguments.clone());
             if self.conditions(&mut frame, &rule.conditions)? {
                 self.effects(&mut frame)?;
@@ -137,6 +142,20 @@ impl<'r, 'a> Recorder<'r, 'a> {
             }
         }
         Err(FAILS)
+    }
+
+    /// Whether a word that is known already shows that the equation cannot match.
+    fn is_ruled_out(&self, equation: &Rule, arguments: &[Term]) -> bool {
+        let Some(Condition::Tree(Origin::Argument(at), pattern)) = equation.conditions.first()
+        else {
+            return false;
+        };
+        let word = match &arguments[*at] {
+            Term::Const(value) => self.state.forest.word(value),
+            Term::Node(node) => Some(self.node(*node).word),
+            _ => None,
+        };
+        word.is_some_and(|word| !pattern.admits(word))
     }
 
     /// The right side of an equation. A tree there takes the place of the first argument.
@@ -306,8 +325,7 @@ impl<'r, 'a> Recorder<'r, 'a> {
     fn turn_count(&mut self, from: &Term, to: &Term) -> Recorded<i64> {
         self.int_register(from)?;
         self.int_register(to)?;
-        let count =
-            self.basic(coppice_notation::model::Basic::Subtract, &[to.clone(), from.clone()])?;
+        let count = self.basic(Basic::Subtract, &[to.clone(), from.clone()])?;
         let register = self.int_register(&count)?;
         if self.bits(register) as i64 > MOST_TURNS {
             return Err(TOO_WIDE);

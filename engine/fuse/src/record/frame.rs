@@ -4,64 +4,9 @@ use super::snapshot::{NodeRef, Term};
 use super::trees::{TOO_WIDE, WIDEST};
 use super::{FAILS, Recorded, Recorder};
 use crate::instruction::{Change, Raw};
-use coppice_base::source::Place;
-use coppice_forest::word::{Control, Word};
-use coppice_machine::system::Sweep;
-use coppice_notation::model::{
-    BlockId, Condition, Edit, Link, Model, Origin, Param, Piece, Rule, RuleId, Site,
-};
-use rustc_hash::{FxHashMap, FxHashSet};
+use coppice_forest::word::Word;
+use coppice_notation::model::{Edit, Link, Param, Rule, RuleId, Site};
 use std::rc::Rc;
-
-/// What the recorder has worked out about the rules, which holds for the whole run.
-#[derive(Default)]
-pub struct Knowledge {
-    used: FxHashMap<RuleId, Rc<[bool]>>,
-    anchored: FxHashMap<(BlockId, Control), Rc<[RuleId]>>,
-    /// The children that steps replace, by the place and word of their parent and their position.
-    pub(super) varying: FxHashSet<(Place, Word, usize)>,
-    sweeps: FxHashMap<BlockId, bool>,
-}
-
-impl Knowledge {
-    /// For each parameter of the rule, whether anything reads it.
-    fn used(&mut self, model: &Model, id: RuleId) -> Rc<[bool]> {
-        self.used.entry(id).or_insert_with(|| used_params(&model.rules[id])).clone()
-    }
-
-    /// The productions of the block that are anchored at the word, in order.
-    pub(super) fn anchored(
-        &mut self,
-        model: &Model,
-        block: BlockId,
-        control: Control,
-    ) -> Rc<[RuleId]> {
-        let anchor = |rule: &Rule| Some(rule.production()?.anchor?.1);
-        let productions = model.blocks[block].productions.iter().copied();
-        let all = || productions.filter(|&id| anchor(&model.rules[id]) == Some(control)).collect();
-        self.anchored.entry((block, control)).or_insert_with(all).clone()
-    }
-
-    /// Whether the block has a sweep, which keeps a position in the real forest.
-    pub fn sweeps(&mut self, model: &Model, block: BlockId) -> bool {
-        *self.sweeps.entry(block).or_insert_with(|| Sweep::of(model, block).is_some())
-    }
-}
-
-fn used_params(rule: &Rule) -> Rc<[bool]> {
-    // A name in a pattern counts once, since it is read only if it occurs again.
-    let mut mentions = vec![0; rule.params.len()];
-    for piece in rule.pieces() {
-        let weight = if let Piece::Pattern(_) = piece { 1 } else { 2 };
-        piece.params().into_iter().for_each(|param| mentions[param] += weight);
-    }
-    for condition in &rule.conditions {
-        if let Condition::Tree(Origin::At(param), _) = *condition {
-            mentions[param] += 2;
-        }
-    }
-    mentions.into_iter().map(|count| count > 1).collect()
-}
 
 pub struct Frame<'a> {
     pub rule: &'a Rule,

@@ -12,6 +12,7 @@ mod equal;
 mod escape;
 mod find;
 mod frame;
+mod knowledge;
 mod loops;
 mod meet;
 mod nodes;
@@ -27,7 +28,7 @@ mod unpack;
 mod values;
 mod write_back;
 
-pub use frame::Knowledge;
+pub use knowledge::Knowledge;
 pub use loops::{Body, Loop};
 pub use trace::{Checkpoint, Origin, Recording};
 

@@ -1,8 +1,9 @@
 //! One step: the first production that matches at the anchor, and the checks at its end.
 
+use super::knowledge::Anchor;
 use super::snapshot::{Link, NodeRef};
-use super::{Declined, FAILS, Recorded, Recorder, StepState};
-use crate::instruction::Op;
+use super::{Declined, FAILS, NO_REGISTERS, Recorded, Recorder, StepState};
+use crate::instruction::{FIRST_BOXED_CONSTANT, FIRST_RAW_CONSTANT, Op};
 use coppice_notation::model::Next;
 
 impl Recorder<'_, '_> {
@@ -17,7 +18,11 @@ impl Recorder<'_, '_> {
         };
         let model = self.state.model;
         let control = self.control(anchor)?;
-        for &id in self.knowledge.anchored(model, self.snapshot.block, control).iter() {
+        let word = self.node(anchor).word;
+        let parent_word =
+            self.snapshot.ancestry(anchor).nth(1).map(|parent| self.node(parent).word);
+        let known = Anchor { block: self.snapshot.block, control, word, parent_word };
+        for &id in self.knowledge.candidates(model, known).iter() {
             let mut frame = self.frame(id, Vec::new());
             let rule = frame.rule;
             if !self.conditions(&mut frame, &rule.conditions)? {
@@ -42,6 +47,7 @@ impl Recorder<'_, '_> {
             return Err(Declined("it does not leave one control word"));
         };
         self.discard_unplaced()?;
+        self.require_registers_to_end()?;
         let top = self.snapshot.top(anchor);
         let mut former = self.snapshot.top(self.snapshot.anchor);
         for (root, parent) in std::mem::take(&mut self.step.cuts) {
@@ -57,6 +63,15 @@ impl Recorder<'_, '_> {
         self.snapshot.anchor = anchor;
         self.snapshot.steps += 1;
         Ok(())
+    }
+
+    /// The trace may have to end after any step, and writing it back takes registers too.
+    fn require_registers_to_end(&self) -> Recorded<()> {
+        let snapshot = &self.snapshot;
+        let held: usize = snapshot.nodes.iter().filter_map(|node| Some(node.packed?.arity)).sum();
+        let has_boxed = snapshot.facts.len() + snapshot.trees + held < FIRST_BOXED_CONSTANT;
+        let has_raw = usize::from(snapshot.raws) + snapshot.nodes.len() < FIRST_RAW_CONSTANT;
+        if has_boxed && has_raw { Ok(()) } else { Err(NO_REGISTERS) }
     }
 
     /// A fresh node that was never placed is garbage.
