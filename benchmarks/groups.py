@@ -241,10 +241,10 @@ SCALING_GROUPS = [
         "Constant time",
         ["Elements", "Turns", "Nanoseconds a turn", f"Time × (≤ {SAME_TIME})"],
         [
-            ("altran-element", partial(same_time, "altran/element.altran", 1_000_000, 1_000_000)),
-            ("algol60-element", partial(same_time, "algol60/element.a60", 1_000_000, 2_000_000)),
-            ("apl-element", partial(same_time, "apl/element.apl", 1_000_000, 100_000)),
-            ("apl-machine-take", partial(same_time, "apl-machine/take.apl", 100_000, 5000)),
+            ("altran-element", partial(same_time, "altran/element.altran", 1_000_000, 4_000_000)),
+            ("algol60-element", partial(same_time, "algol60/element.a60", 1_000_000, 4_000_000)),
+            ("apl-element", partial(same_time, "apl/element.apl", 1_000_000, 1_000_000)),
+            ("apl-machine-take", partial(same_time, "apl-machine/take.apl", 100_000, 100_000)),
         ],
     ),
     Group(
