@@ -1,6 +1,6 @@
 //! A user's own rules, checked before the search may use them.
 
-use crate::book::Book;
+use crate::book::{Book, Rule};
 use crate::fault::{Fault, Result, fail};
 use crate::rewrite::{Form, Rewrite};
 use crate::theorems::{Options, Report, Standing, Theorems};
@@ -45,7 +45,7 @@ impl Rules {
                 rewrite.is_some_and(|rewrite| matches!(rewrite.form, Form::Operation(_)))
             };
             if !is_usable(false) && (rule.is_directed || !is_usable(true)) {
-                let (place, name) = (&rule.place, &rule.name);
+                let Rule { place, name, .. } = rule;
                 remarks.push(format!("{place}: the search cannot match the rule {name}"));
             }
         }

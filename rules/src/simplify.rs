@@ -87,7 +87,7 @@ impl Setting {
         self.with_simplifier(expression, sizes, |mut simplifier| {
             let best = simplifier.cheapest()?.map_or(simplifier.term.clone(), |answer| answer.term);
             let Simplifier { world, rewrites, term, values, .. } = simplifier;
-            Search::new(world, &rewrites).draw_choice(&term, &best, &values)
+            world.exactly(|world| Search::new(world, &rewrites).draw_choice(&term, &best, &values))
         })
     }
 
@@ -102,14 +102,11 @@ impl Setting {
             let mut world = question.world(self.rules.book()?);
             let premises = question.premises(&mut world)?;
             let term = question.defined_side(&mut world, &premises, 0)?;
-            let provisos = world.provisos(&premises.symbols, &premises.lengths)?;
             let values = sizes.values(&mut world, &premises, &term)?;
             let cost = written_cost(&mut world, question.expression(0), &premises.scope, &values)?;
             let rewrites = Rewrite::all(&world);
             let premises = &premises;
-            world.exactly(|world| {
-                work(Simplifier { world, premises, rewrites, term, cost, values, provisos })
-            })
+            work(Simplifier { world: &mut world, premises, rewrites, term, cost, values })
         })
     }
 }
@@ -122,7 +119,6 @@ struct Simplifier<'a, 'b> {
     /// The cost of the expression as it is written.
     cost: Cost,
     values: Values,
-    provisos: Vec<String>,
 }
 
 /// A cheaper expression that has passed every check.
@@ -150,7 +146,8 @@ impl Simplifier<'_, '_> {
         };
         answer.derivation.start = expression.into();
         answer.derivation.end_with(&answer.text);
-        answer.derivation.provisos = self.provisos;
+        answer.derivation.provisos =
+            self.world.provisos(&self.premises.symbols, &self.premises.lengths)?;
         let binding = |symbol: &Linear| Binding {
             name: symbol.text().to_string(),
             value: Linear::from(self.values.model.value(symbol)).text().to_string(),
@@ -184,8 +181,9 @@ impl Simplifier<'_, '_> {
         let mut chain = Chain::at(&self.term);
         let mut cost = self.cost;
         for _ in 0..MOST_ROUNDS {
-            let search = Search::new(self.world, &self.rewrites);
-            let round = search.cheapest(chain.end(), &self.values)?;
+            let round = self.world.exactly(|world| {
+                Search::new(world, &self.rewrites).cheapest(chain.end(), &self.values)
+            })?;
             if round.cost >= cost {
                 break;
             }
@@ -201,7 +199,8 @@ impl Simplifier<'_, '_> {
 
     fn replay(&mut self, chain: &Chain) -> Result<Derivation> {
         let notation = Notation::Plain(Some(&self.values));
-        proof::replay(self.world, self.premises, chain, [&self.term, chain.end()], notation)
+        let ends = [&self.term, chain.end()];
+        self.world.exactly(|world| proof::replay(world, self.premises, chain, ends, notation))
     }
 
     /// Writes the end of a chain as APL, reads that back, and proves it equivalent to the start.

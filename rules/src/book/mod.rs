@@ -1,6 +1,7 @@
 //! Rule files: the operators' definitions, and the rules with their conditions.
 
 mod reader;
+mod section;
 
 use crate::Laws;
 use crate::fault::Result;

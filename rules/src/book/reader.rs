@@ -1,7 +1,7 @@
 //! Reads a rule file, and checks that each name has a value before it is used.
 
-use super::{Book, Clause, Helper, Item, Operator, Range, Rule, Stage, Target};
-use crate::Laws;
+use super::section::Section;
+use super::{Book, Clause, Helper, Item, Operator, Range, Rule, Target};
 use crate::fault::{Fault, Result, fail};
 use crate::pattern::Pattern;
 use crate::syntax::{self, Dialect, Expr, excerpt, is_letter, is_name};
@@ -11,16 +11,6 @@ const MOST_CLAUSES: usize = 100;
 const RANGES: &str = "array, array shaped S, operand, rank, integer, length, boolean, integers N, \
     lengths N, booleans N, axis of M, transpose of M, merge of M, subarray of M, section of M, \
     position in M, subscript to N and subscripts to N";
-const STAGES: [(&str, Option<Stage>); 8] = [
-    ("first", Some(Stage::First)),
-    ("inward", Some(Stage::Inward)),
-    ("freely", Some(Stage::Freely)),
-    ("outward", Some(Stage::Outward)),
-    ("last", Some(Stage::Last)),
-    ("spellings", Some(Stage::Spellings)),
-    ("between", Some(Stage::Between)),
-    ("never", None),
-];
 /// The words that start an entry.
 const ENTRIES: [&str; 7] = ["rule", "function", "operator", "identity", "laws", "search", "tests"];
 
@@ -39,34 +29,6 @@ struct Reader<'a> {
     /// The place in the book of the file's first rule.
     first_rule: usize,
     section: Section,
-}
-
-/// What the lines `laws`, `search` and `tests` have said of the rules that follow them.
-#[derive(Default)]
-struct Section {
-    laws: Laws,
-    stage: Option<Stage>,
-    is_tested_lightly: bool,
-}
-
-impl Section {
-    fn read(&mut self, line: &Line) -> Result<()> {
-        let stage = STAGES.iter().find(|(word, _)| *word == line.rest);
-        match (line.keyword, line.rest, stage) {
-            ("laws", "reals", _) => self.laws = Laws::Reals,
-            ("laws", "none", _) => self.laws = Laws::None,
-            ("laws", ..) => fail!(Malformed, "expected `laws reals` or `laws none`"),
-            ("tests", "light", _) => self.is_tested_lightly = true,
-            ("tests", "full", _) => self.is_tested_lightly = false,
-            ("tests", ..) => fail!(Malformed, "expected `tests light` or `tests full`"),
-            (.., Some((_, stage))) => self.stage = *stage,
-            _ => {
-                let words = STAGES.map(|(word, _)| word).join(", ");
-                fail!(Malformed, "expected `search` and one of {words}")
-            }
-        }
-        Ok(())
-    }
 }
 
 /// Adds a file's entries to the book. Only the operators' own file may define `operators`.
@@ -101,7 +63,9 @@ pub(super) fn read(
             "function" if body.is_empty() => at(head, reader.function(head.rest))?,
             "identity" if operators => at(head, reader.identity(head.rest))?,
             "function" => fail!(Malformed, "{}: a function has one line only", body[0].place),
-            "laws" | "search" | "tests" if body.is_empty() => at(head, reader.section.read(head))?,
+            "laws" | "search" | "tests" if body.is_empty() => {
+                at(head, reader.section.read(head.keyword, head.rest))?
+            }
             "laws" | "search" | "tests" => {
                 fail!(Malformed, "{}: `{}` goes before a rule, not in it", head.place, head.keyword)
             }

@@ -10,7 +10,7 @@ use crate::term::Term;
 const GLANCE: Effort = Effort { iterations: 2, nodes: 300, steps: 100_000 };
 const THOROUGH: Effort = Effort { iterations: 8, nodes: 3000, steps: 1_000_000 };
 /// egg's search for the shortest explanation takes time that grows with the square of this.
-const MOST_NODES_TO_SHORTEN: usize = 1500;
+const MOST_NODES_TO_SHORTEN: usize = 6000;
 
 /// Whether the decision procedure may join what the rules leave apart.
 #[derive(Clone, Copy, PartialEq)]

@@ -40,7 +40,16 @@ impl Directed {
             let stage = Some(*stage);
             (0..rewrites.len()).filter(move |place| rewrites[*place].rule.stage == stage)
         };
-        Directed { order: stages.iter().flat_map(in_stage).collect(), ..Directed::default() }
+        let mut order: Vec<usize> = stages.iter().flat_map(in_stage).collect();
+        // Where another rule reads a selection too, it is a special case that gives plainer counts.
+        order.sort_by_key(|place| {
+            let rule = rewrites[*place].rule;
+            (
+                rule.stage != Some(Stage::First),
+                rule.stage == Some(Stage::First) && rule.standardizes,
+            )
+        });
+        Directed { order, ..Directed::default() }
     }
 
     /// Abrams's own strategy, with the most specific rules first.

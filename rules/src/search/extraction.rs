@@ -11,15 +11,18 @@ use rustc_hash::FxHashMap;
 struct Spellings<'a>(&'a FxHashMap<ENode, (Id, Spelling)>);
 
 impl CostFunction<ENode> for Spellings<'_> {
-    type Cost = Price;
+    /// A tie goes to the older e-nodes, which are nearer to what the user wrote.
+    type Cost = (Price, usize);
 
-    fn cost<C: FnMut(Id) -> Price>(&mut self, enode: &ENode, prices: C) -> Price {
-        let operands: Vec<Price> = enode.operands.iter().copied().map(prices).collect();
-        match self.0.get(enode) {
-            Some((_, spelling)) => spelling.price(&operands),
-            // It is no member, because it has its own class for an operand.
-            None => Price::NEVER,
-        }
+    fn cost<C: FnMut(Id) -> Self::Cost>(&mut self, enode: &ENode, costs: C) -> Self::Cost {
+        let (prices, ages): (Vec<Price>, Vec<usize>) =
+            enode.operands.iter().copied().map(costs).unzip();
+        // An e-node that has its own class for an operand is no member.
+        let Some((member, spelling)) = self.0.get(enode) else { return (Price::NEVER, 0) };
+        (
+            spelling.price(&prices),
+            ages.into_iter().fold(usize::from(*member), usize::saturating_add),
+        )
     }
 }
 
@@ -40,7 +43,7 @@ impl Choices {
         let extractor = Extractor::new(graph, Spellings(&spellings));
         let choice = |class: Id| {
             let (member, _) = spellings[extractor.find_best_node(class)];
-            (class, (member, extractor.find_best_cost(class).total))
+            (class, (member, extractor.find_best_cost(class).0.total))
         };
         Ok(Choices(graph.classes().map(|class| choice(class.id)).collect()))
     }

@@ -163,7 +163,8 @@ impl Choices {
         name: &str,
         most: &Linear,
     ) -> Option<Linear> {
-        if let (Some(random), Integers::Chosen) = (&mut self.random, &self.integers)
+        if let Some(random) = &mut self.random
+            && matches!(self.integers, Integers::Chosen)
             && let Some(most @ 1..) = most.constant()
         {
             return Some(random.length(most).into());

@@ -47,7 +47,7 @@ fn abrams_rules_are_proved_and_the_manual_lists_those_that_stop_at_a_rank() {
     }
 }
 
-/// `.ci/slow-checks/prover` checks them all.
+/// `.ci/slow-checks/search` checks them all.
 #[test]
 fn one_in_eight_of_the_other_rules_is_proved() {
     let theorems = Theorems::built_in().unwrap();
@@ -95,7 +95,7 @@ fn a_rule_that_fails_where_apl_overtakes_overdrops_or_extends_is_refuted() {
 fn a_proof_that_covers_less_than_its_rule_says_where() {
     let sides = "rule r: ⌽A f B ↔ (⌽A) f ⌽B\n for P: length ⋄ Q: length";
     let report = check(&format!("{sides} ⋄ A: array shaped P ⋄ B: array shaped Q"));
-    assert_eq!(report.proved_where, ["`AfB` has operands of one shape"]);
+    assert_eq!(report.proved_where, ["`A f B` has operands of one shape"]);
     assert!(report.summary.starts_with("proved where `"), "{report:?}");
     let report = check("rule r: (N+1)>N ↔ 1\n for N: integer");
     assert!(report.summary.contains("⎕CT"), "{report:?}");

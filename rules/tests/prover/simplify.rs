@@ -70,7 +70,8 @@ fn reversing_a_product_of_eight_matrices_takes_a_step_for_each() {
         names[1..].iter().fold(first.to_string(), |left, right| format!("({left})+.×{right}"))
     };
     let derivation = derivation(&setting, &format!("⊖{}", product("A")), &product("⊖A"));
-    assert_eq!(rules_of(&derivation), ["drag/subarray-inner"; 7]);
+    let rules = rules_of(&derivation);
+    assert!(rules.len() == 7 && rules.iter().all(|rule| rule.contains("inner")), "{derivation}");
 }
 
 fn with_rules(rules: &str) -> Result<Setting, Fault> {

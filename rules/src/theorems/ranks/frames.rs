@@ -151,7 +151,7 @@ impl Axes {
 
     /// Makes two whole groups one, because a condition gives them one rank.
     pub(super) fn unite(&mut self, first: &Frame, second: &Frame) {
-        let (Some(first), Some(second)) = (only_run(first), only_run(second)) else { return };
+        let Some((first, second)) = only_run(first).zip(only_run(second)) else { return };
         if self.is_never(&first.mask.and(&second.mask).not()) {
             let old = self.leaders[second.group];
             let new = self.leaders[first.group];

@@ -29,7 +29,8 @@ pub(super) fn disjuncts(expr: &Expr) -> Option<&Expr> {
 
 impl<'a> Sorter<'a> {
     pub(super) fn monadic(&mut self, function: &'a Function, right: &'a Expr) -> Option<Sort<'a>> {
-        if let (Function::Primitive { glyph: '~', .. }, Some(items)) = (function, disjuncts(right))
+        if matches!(function, Function::Primitive { glyph: '~', .. })
+            && let Some(items) = disjuncts(right)
         {
             return self.sort(items)?.into_items().map(|_| Sort::Lasting);
         }

@@ -23,19 +23,31 @@ use sorts::{FIX, Reads, Sort, Sorter};
 /// A rank such that the rule holds at every rank if it holds up to that one.
 pub(super) fn bound(book: &Book, rule: &Rule) -> Option<usize> {
     highest_rank(rule).or_else(|| {
-        let is_operand = |clause: &&Clause| matches!(clause, Clause::For(_, Range::Operand));
+        let is_operand = |clause: &&Clause| {
+            matches!(clause, Clause::For(_, Range::Operand | Range::Subscript(_)))
+        };
         let operands = Some(rule.clauses.iter().filter(is_operand).count()).filter(|n| *n <= 8)?;
         (0..1 << operands)
             .try_fold(0, |most, scalars| Some(bound_with(book, rule, scalars)?.max(most)))
     })
 }
 
-/// The bound where the `operand` variables that are scalars are those with a 1 in `scalars`.
+/// The bound where, of the variables that may be scalars, those with a 1 in `scalars` are.
 fn bound_with(book: &Book, rule: &Rule, scalars: u32) -> Option<usize> {
     let mut axes = Axes::default();
     let operand_frame = axes.new_group();
     let mut sorter = Sorter { book, axes, names: Default::default(), operand_frame, scalars };
-    rule.clauses.iter().try_for_each(|clause| sorter.clause(clause))?;
+    for clause in &rule.clauses {
+        let Clause::If(test) = clause else {
+            sorter.clause(clause)?;
+            continue;
+        };
+        match sorter.fixed_truth(test) {
+            Some(false) => return Some(0),
+            Some(true) => {}
+            None => sorter.condition(test)?,
+        }
+    }
     let witnesses = sorter.witnesses(rule)?;
     Some(sorter.axes.most_named() + witnesses)
 }
@@ -101,11 +113,27 @@ impl<'a> Sorter<'a> {
         let (name, sort) = match clause {
             Clause::For(name, range) => (name.as_str(), self.variable(name, range)?),
             Clause::Where(target, value) => (target.name(), self.assigned(target, value)?),
-            Clause::If(test) => return self.condition(test),
             _ => return None,
         };
         self.names.insert(name, sort);
         Some(())
+    }
+
+    /// The truth of a test such as `1=⍴⍴V`, if it is on an array of fixed rank.
+    fn fixed_truth(&self, test: &Expr) -> Option<bool> {
+        let (name, rank) = ceiling(test)?;
+        let is_equation =
+            matches!(test, Expr::Dyadic(_, Function::Primitive { glyph: '=', .. }, _));
+        let Sort::Array(frame, _) = self.names.get(name)? else { return None };
+        let is_fixed = frame.iter().all(|part| matches!(part, Part::Fixed));
+        (is_equation && is_fixed).then_some(frame.len() == rank)
+    }
+
+    /// No axes if the next variable that may be a scalar is one, and otherwise `frame`.
+    fn scalar_or(&mut self, frame: Frame) -> Frame {
+        let is_scalar = self.scalars & 1 == 1;
+        self.scalars >>= 1;
+        if is_scalar { Frame::new() } else { frame }
     }
 
     fn condition(&mut self, test: &'a Expr) -> Option<()> {
@@ -136,13 +164,9 @@ impl<'a> Sorter<'a> {
         let itself = Reads { arrays: vec![name], ..Reads::default() };
         Some(match range {
             Range::Array => Sort::Array(self.axes.new_group(), itself),
-            Range::Operand => {
-                let is_scalar = self.scalars & 1 == 1;
-                self.scalars >>= 1;
-                Sort::Array(
-                    if is_scalar { Frame::new() } else { self.operand_frame.clone() },
-                    itself,
-                )
+            Range::Operand => Sort::Array(self.scalar_or(self.operand_frame.clone()), itself),
+            Range::Subscript(length) if self.sort(length)?.is_number() => {
+                Sort::Array(self.scalar_or(vec![Part::Fixed]), Reads::default())
             }
             Range::Shaped(shape) => match self.sort(shape)? {
                 Sort::Rank(frame) => Sort::Vector(frame, None),

@@ -88,7 +88,7 @@ pub(super) struct Sorter<'a> {
     pub(super) names: FxHashMap<&'a str, Sort<'a>>,
     /// The axes of the `operand` variables that are not scalars.
     pub(super) operand_frame: Frame,
-    /// A bit for each `operand` variable still to come, which is 1 if it is a scalar.
+    /// A bit for each variable still to come that may be a scalar, which is 1 if it is.
     pub(super) scalars: u32,
 }
 
@@ -175,6 +175,13 @@ impl<'a> Sorter<'a> {
                 if matches!(frame[..], [Part::Fixed]) =>
             {
                 Some(Sort::Vector(items, None))
+            }
+            (Sort::Array(frame, reads), [], Sort::Array(places, more))
+                if matches!(frame[..], [Part::Fixed])
+                    && reads.arrays.is_empty()
+                    && more.arrays.is_empty() =>
+            {
+                Some(Sort::Array(places, reads))
             }
             (Sort::Vector(frame, _), [], axis) => self.axis_in(&axis, &frame).map(|_| Sort::Number),
             // Only a subarray's rows are read or written whole.
