@@ -83,7 +83,7 @@ pub(crate) struct Rule {
     pub(crate) standardizes: bool,
     pub(crate) is_built_in: bool,
     pub(crate) tested_only: bool,
-    /// Whether the exhaustive tests stop one length short.
+    /// Whether its exhaustive tests stop one length short, and its sample is smaller.
     pub(crate) is_tested_lightly: bool,
 }
 

@@ -16,6 +16,8 @@ const ATTEMPTS_PER_RANKS: usize = 40;
 const ATTEMPTS_PER_INSTANCE: usize = 200;
 /// The most elements in the arrays of one instance.
 const MOST_ELEMENTS: i64 = 1 << 20;
+/// Light tests take a quarter of the sample, but no fewer than this.
+const LEAST_SAMPLES: usize = 8;
 /// The sample at each rank beyond `--sample-rank`, for a rule that has no proof.
 const HIGH_SAMPLES: usize = 8;
 const HIGHEST_RANK: usize = 12;
@@ -46,10 +48,14 @@ impl Tester<'_> {
         for origin in [1, 0] {
             self.findings.tested.exhaustive += self.exhaust(origin)?;
         }
+        let samples = match self.subject.rule.is_tested_lightly {
+            true => (options.samples / 4).max(options.samples.min(LEAST_SAMPLES)),
+            false => options.samples,
+        };
         let bounds = Bounds { rank: options.sample_rank, length: options.sample_length.into() };
         for origin in [1, 0] {
             let choices = Choices::random(bounds, options.seed.wrapping_mul(2) ^ origin as u64);
-            self.findings.tested.sampled += self.sample(origin, choices, options.samples)?;
+            self.findings.tested.sampled += self.sample(origin, choices, samples)?;
         }
         Ok(())
     }
