@@ -51,10 +51,9 @@ pub(crate) fn name(model: &Model, id: RuleId) -> RuleName {
     let rule = &model.rules[id];
     let file = &model.files[rule.span.file as usize];
     let before = chapter_of(model, id).passages.iter().filter(|p| p.span.start < rule.span.start);
-    let lines = before.filter_map(|passage| passage.prose.as_deref()).flat_map(str::lines);
+    let mut lines = before.filter_map(|passage| passage.prose.as_deref()).flat_map(str::lines);
     let is_heading = |line: &&str| line.starts_with('#');
-    let section =
-        lines.filter(is_heading).next_back().map(|line| line.trim_start_matches(['#', ' ']));
+    let section = lines.rfind(is_heading).map(|line| line.trim_start_matches(['#', ' ']));
     let prose =
         model.prose(rule.span).into_iter().flat_map(str::lines).filter(|line| !is_heading(line));
     RuleName {

@@ -48,7 +48,9 @@ impl Coverage {
 
 impl fmt::Display for Coverage {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let (fired, all, percent) = (self.rules - self.unfired.len(), self.rules, self.percent());
+        let fired = self.rules - self.unfired.len();
+        let all = self.rules;
+        let percent = self.percent();
         write!(f, "the cases fire {fired} of {all} productions and equations ({percent:.1}%)")
     }
 }
@@ -73,7 +75,8 @@ impl Mutation {
 impl fmt::Display for Mutation {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let Mutation { noticed, stuck, refused, .. } = self;
-        let (all, percent) = (noticed + self.unnoticed, self.percent());
+        let all = noticed + self.unnoticed;
+        let percent = self.percent();
         write!(f, "the cases notice {noticed} of {all} changes ({percent:.1}%); ")?;
         write!(f, "{stuck} more only make runs stick, and {refused} do not load")
     }
@@ -83,7 +86,9 @@ impl fmt::Display for Change {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let one_line = |text: &str| text.split('\n').map(str::trim).collect::<Vec<_>>().join(" ");
         let RuleName { name, file, line, .. } = &self.rule;
-        let (column, old, new) = (self.column, one_line(&self.old), one_line(&self.new));
+        let column = self.column;
+        let old = one_line(&self.old);
+        let new = one_line(&self.new);
         write!(f, "{name} ({file}:{line}:{column}): `{old}` to `{new}`")
     }
 }

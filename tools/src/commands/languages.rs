@@ -40,8 +40,9 @@ fn table(languages: &[Language]) -> String {
     let extensions = languages.iter().map(|l| l.extensions().join(" ").len()).max().unwrap_or(0);
     let row = |language: &Language| {
         let base = language.base().map(|base| format!(" (extends {base})")).unwrap_or_default();
-        let (name, own, title) =
-            (language.name(), language.extensions().join(" "), language.title());
+        let name = language.name();
+        let own = language.extensions().join(" ");
+        let title = language.title();
         format!("{name:names$}  {own:extensions$}  {title}{base}\n")
     };
     languages.iter().map(row).collect()

@@ -14,6 +14,9 @@ use std::rc::Rc;
 /// A symbol that stands for nothing in the tree is written only if it takes no deeper a derivation.
 const DEEPEST_FILLER: usize = 6;
 
+/// The chains from one nonterminal, and the one that puts it in brackets.
+type Chains = Rc<(Vec<Chain>, Option<Chain>)>;
+
 pub struct Speller<'a> {
     pub model: &'a Model,
     pub program: &'a Source,
@@ -24,7 +27,7 @@ pub struct Speller<'a> {
     rules: Vec<Vec<usize>>,
     /// Nonterminals with a rule that changes a tree's field. The tree keeps the place of its old text.
     updating: FxHashSet<NonterminalId>,
-    chains: FxHashMap<NonterminalId, Rc<(Vec<Chain>, Option<Chain>)>>,
+    chains: FxHashMap<NonterminalId, Chains>,
     /// The phrase for a term by those rules. It is none while it is being sought.
     found: FxHashMap<(NonterminalId, TermId), Option<Rc<Phrase>>>,
 }
@@ -89,7 +92,7 @@ impl<'a> Speller<'a> {
         cheapest(chains.0.iter().filter_map(wrapped))
     }
 
-    fn chains_from(&mut self, outer: NonterminalId) -> Rc<(Vec<Chain>, Option<Chain>)> {
+    fn chains_from(&mut self, outer: NonterminalId) -> Chains {
         let model = self.model;
         self.chains.entry(outer).or_insert_with(|| chains::chains_from(model, outer).into()).clone()
     }

@@ -77,7 +77,8 @@ pub fn markup<'p>(prose: impl Iterator<Item = Event<'p>>) -> Markup {
 
 /// The words of some prose, without its headings.
 pub fn plain_text(markdown: &str) -> String {
-    let (mut text, mut in_heading) = (String::new(), false);
+    let mut text = String::new();
+    let mut in_heading = false;
     for event in prose(markdown) {
         match event {
             Event::Start(Tag::Heading { .. }) => in_heading = true,
