@@ -12,7 +12,7 @@ fn each_verdict_has_its_status_and_its_json() {
     assert_eq!(proved["derivation"]["steps"][0]["expression"], "-V");
     let refuted = prove("-⌽V").exits(1).json();
     assert_eq!(refuted["counterexample"]["right"]["result"], "¯2 ¯1");
-    assert_eq!(prove("1⌽V").exits(4).json()["verdict"], "unknown");
+    assert_eq!(prove("0-V").exits(4).json()["verdict"], "unknown");
     prove("(V").exits(2).prints("").says("expected `)`");
 }
 
@@ -46,7 +46,7 @@ fn a_standard_form_runs_as_ordinary_apl() {
         coppice(&["run", "-l", "apl", "-e", &format!("A←2 3 4⍴(⍳24)*2\n{text}")]).exits(0)
     };
     run(form["apl"].as_str().unwrap()).prints(&run(expression).stdout);
-    coppice(&["normalize", "--given", "V[n]", "1↓V"]).exits(4).shows("--assume '0<n'");
+    coppice(&["normalize", "--given", "V[n]", "V[1]"]).exits(4).shows("--assume '0<n'");
 }
 
 #[test]
