@@ -11,9 +11,8 @@ use crate::pool::Pool;
 use crate::reference::{self, Run, Stepper};
 use crate::report::{CaseReport, Group, LanguageReport, NO_CHAPTER, Verdict};
 use crate::spec::Spec;
-use crate::stored;
 use crate::suite::Case;
-use coppice_engine::Failure;
+use coppice_engine::{Cause, Failure};
 use coppice_notation::model::{Chapter, Model};
 use std::time::{Duration, Instant};
 
@@ -201,7 +200,8 @@ fn refuse_if_missing(trials: &[Trial]) -> Result<(), Failure> {
     let mut tried = trials.iter().filter_map(|trial| trial.got.as_ref());
     match tried.clone().next() {
         Some(first) if tried.all(|got| got.ending == Ending::Missing) => {
-            Err(stored::unusable(format!("missing executable: {}", first.message)))
+            // It has the status of a failed run, as cases that cannot start always had.
+            Err(Failure::at(Cause::Program, format!("missing executable: {}", first.message), None))
         }
         _ => Ok(()),
     }

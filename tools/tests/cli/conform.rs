@@ -79,7 +79,7 @@ fn a_hang_ends_the_whole_process_group() {
 #[test]
 fn a_missing_executable_is_one_error() {
     let done = stand_in("").run(&["conform", "s.toml", "--command", "no-such-program {}"]);
-    let done = done.exits(2).prints("").says("missing executable");
+    let done = done.exits(1).prints("").says("missing executable");
     assert_eq!(done.stderr.matches("cannot run no-such-program").count(), 1);
 }
 
