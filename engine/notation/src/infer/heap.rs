@@ -2,7 +2,7 @@
 //!
 //! A task that reads a cell is run again when that cell grows.
 
-use super::row::{Row, Rows, Standing};
+use super::row::{Row, Rows, Standing, Stretch};
 use super::sort::{CellId, Kind, KindId, Label, Sort};
 use crate::model::{Domain, MacroId, NonterminalId};
 use coppice_base::source::Span;
@@ -207,45 +207,24 @@ impl Heap {
 
     /// The children that a run can take from trees of this sort.
     pub fn runs(&mut self, parents: &Sort, standing: Standing) -> Rows {
-        let mut has_empty = false;
-        let mut fixed_cells = Vec::new();
-        let mut rest_cells = Vec::new();
-        let mut is_open = standing.follows_run || standing.precedes_run;
-        let mut lengths: Option<(usize, usize)> = None;
-        for kind in
-            parents.kinds().map(|kind| &self.kinds[kind]).filter(|kind| kind.label.is_tree())
-        {
-            let end = if kind.rest.is_some() {
-                kind.fixed.len()
-            } else {
-                kind.fixed.len().saturating_sub(standing.after)
-            };
-            let taken = &kind.fixed[standing.before.min(end)..end];
-            if taken.is_empty() && kind.rest.is_none() {
-                has_empty = true;
-                continue;
-            }
-            let is_unsure = standing.follows_run
-                || standing.precedes_run
-                || kind.rest.is_some() && standing.after > 0;
-            let sure = if is_unsure { 0 } else { taken.len() };
-            lengths = Some(
-                lengths.map_or((sure, sure), |(least, most)| (least.min(sure), most.max(sure))),
-            );
-            is_open |= kind.rest.is_some();
-            fixed_cells.extend(taken.iter().copied().enumerate());
-            rest_cells.extend(kind.rest);
-        }
-        let other = lengths.map(|(least, most)| {
-            let rest = (is_open || least < most).then(|| self.union(rest_cells));
-            let mut row = Row { fixed: vec![Sort::default(); least], rest };
-            for (position, cell) in fixed_cells {
+        let trees = parents.kinds().map(|kind| &self.kinds[kind]);
+        let stretches =
+            trees.filter(|kind| kind.label.is_tree()).map(|kind| standing.stretch(kind));
+        let (empty, others): (Vec<Stretch>, Vec<Stretch>) = stretches.partition(Stretch::is_empty);
+        let least = others.iter().map(|stretch| stretch.sure).min();
+        let other = least.map(|least| {
+            let is_open = others.iter().any(|stretch| stretch.cells.len() > least);
+            let mut row =
+                Row { fixed: vec![Sort::default(); least], rest: is_open.then(Sort::default) };
+            for (position, &cell) in
+                others.iter().flat_map(|stretch| stretch.cells.iter().enumerate())
+            {
                 let place = row.fixed.get_mut(position).or(row.rest.as_mut());
                 place.into_iter().for_each(|sort| sort.add(self.read(cell)));
             }
             row
         });
-        Rows { has_empty, other }
+        Rows { has_empty: !empty.is_empty(), other }
     }
 
     pub fn union(&mut self, cells: impl IntoIterator<Item = CellId>) -> Sort {

@@ -1,7 +1,7 @@
 //! Rows of children, and how the items of a pattern lie over them.
 
 use super::facts::Position;
-use super::sort::{Kind, KindId, Sort};
+use super::sort::{CellId, Kind, KindId, Sort};
 use crate::model::Item;
 use std::ops::Range;
 
@@ -77,6 +77,19 @@ pub struct Standing {
     pub precedes_run: bool,
 }
 
+/// The cells of a kind that a run may take.
+pub struct Stretch {
+    pub cells: Vec<CellId>,
+    /// How many of them, from the first, it surely takes once each.
+    pub sure: usize,
+}
+
+impl Stretch {
+    pub fn is_empty(&self) -> bool {
+        self.cells.is_empty()
+    }
+}
+
 fn singles(items: &[Item]) -> usize {
     items.iter().filter(|item| matches!(item, Item::One(_))).count()
 }
@@ -91,6 +104,19 @@ impl Standing {
         let after = singles(&items[index + 1..]);
         let follows_run = before < index;
         Standing { before, after, follows_run, precedes_run: index + 1 + after < items.len() }
+    }
+
+    /// What a run that stands so takes of a kind.
+    pub fn stretch(self, kind: &Kind) -> Stretch {
+        let is_open = kind.rest.is_some();
+        let end =
+            if is_open { kind.fixed.len() } else { kind.fixed.len().saturating_sub(self.after) };
+        let fixed = &kind.fixed[self.before.min(end)..end];
+        let is_unsure = self.follows_run || self.precedes_run || is_open && self.after > 0;
+        Stretch {
+            cells: fixed.iter().copied().chain(kind.rest).collect(),
+            sure: if is_unsure { 0 } else { fixed.len() },
+        }
     }
 
     /// The positions that a single child can have among this many.
