@@ -1,9 +1,9 @@
 //! What the author of a definition is told: by loading, by `check`, and by a run that gets stuck.
 
-use coppice_engine::{Cause, Definition, Folder, Limits, Source};
+use coppice_engine::{Cause, Definition, Diagnostic, Folder, Limits, Severity, Source};
 use insta::assert_snapshot;
 
-/// A sound definition, to which each test adds a chapter.
+/// A definition to which each test adds a chapter.
 const BASE: &str = r#"notation 1
 definition toy
 start Program
@@ -32,8 +32,17 @@ fn toy(chapter: &str) -> Folder {
     folder("toy", &[("1-base.lfms", BASE), ("2-more.lfms", chapter)])
 }
 
+/// The base lacks productions, so that its runs can get stuck. Inference rightly says so, and has
+/// tests of its own in `notation/findings.rs`.
+fn is_inferred(diagnostic: &Diagnostic) -> bool {
+    let phrases = ["no production takes up", "can never fire"];
+    diagnostic.severity == Severity::Warning
+        && phrases.iter().any(|phrase| diagnostic.message.contains(phrase))
+}
+
 fn report(checked: Folder, base: &str) -> String {
-    let diagnostics = Definition::check(checked, &mut |_, _| Ok(toy(base)));
+    let mut diagnostics = Definition::check(checked, &mut |_, _| Ok(toy(base)));
+    diagnostics.retain(|diagnostic| !is_inferred(diagnostic));
     diagnostics.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n\n")
 }
 
