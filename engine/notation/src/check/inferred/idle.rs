@@ -25,23 +25,16 @@ pub fn check(flow: &Flow, findings: &mut Findings) {
     }
 }
 
-/// A position at which the production waits in vain. If it waits at several, one of them may be
-/// there only by chance, so that one must hold the same children as one that is started.
+/// A position at which the production waits, if it waits in vain at all of them.
 fn never_started(flow: &Flow, taker: &Taker, parent: &Parent, entered: &Sort) -> Option<Position> {
-    let (started, idle): (Vec<Position>, Vec<Position>) = parent
-        .positions(flow.inference)
-        .into_iter()
-        .partition(|&position| is_started(flow, position));
-    idle.into_iter().find(|&position| {
+    let positions = parent.positions(flow.inference);
+    if positions.iter().any(|&position| is_started(flow, position)) {
+        return None;
+    }
+    positions.into_iter().find(|&position| {
         let mut children = flow.credible(position);
-        let is_twin = |other: &Position| {
-            let others = flow.credible(*other);
-            other.parent == position.parent && others.covers(&children) && children.covers(&others)
-        };
-        let is_meant = started.is_empty() || started.iter().any(is_twin);
         children.keep(taker.bearers);
-        is_meant && !entered.covers(&children)
-            || started.is_empty() && cannot_begin(flow, position.parent)
+        !entered.covers(&children) || cannot_begin(flow, position.parent)
     })
 }
 
