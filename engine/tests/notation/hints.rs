@@ -27,4 +27,5 @@ fn a_spelling_from_another_language_gets_the_right_one() {
 #[test]
 fn the_hint_is_the_first_message_although_the_rule_is_used_before_it() {
     assert_refused("Exp -> Atom\nAtom ::= \"x\"", "`->`, not `::=`");
+    assert_refused("f(x) = g(x)\ng(x) = x\n  if x && x", "`and`, not `&&`");
 }

@@ -228,7 +228,9 @@ impl<'r> Recorder<'r> {
         let Some(heading) = heading else { return Ok(()) };
         let params = &state.model.rules[found.rule].params;
         let spots = self.spots(state, found.matched.iter().map(|matched| &matched.0));
-        let names = found.matched.iter().map(|matched| matched.1.map(|name| params[name].clone()));
+        // A parameter that the notation made for its own use has an empty name.
+        let written = |name: usize| Some(params[name].clone()).filter(|name| !name.is_empty());
+        let names = found.matched.iter().map(|matched| matched.1.and_then(written));
         let matched = spots.into_iter().zip(names).map(|(at, name)| Matched { at, name }).collect();
         let anchor = self.mirror.node(state, found.node);
         let pivots = self.spots(state, &found.pivots);

@@ -42,12 +42,12 @@ pub fn load(folder: Folder, find_base: &mut FindBase) -> Result<Model, Failure> 
     }
 }
 
-/// What the unreadable items may define, as messages quote it: the words before each fault on its
-/// line. A fault about one of those only follows from the first.
+/// What the unreadable items may define, as messages quote it: the first words of each. A fault
+/// about one of those only follows from the first.
 fn unread_names(faults: &[ast::Fault], model: &Model) -> Vec<String> {
     let before = |fault: &ast::Fault| {
         let text = model.text(Span { start: 0, end: fault.span.start, ..fault.span });
-        text.rsplit_once('\n').map_or(text, |(_, line)| line)
+        text.rsplit('\n').find(|line| !line.starts_with([' ', '\t'])).unwrap_or(text)
     };
     let is_named = |line: &&str| line.split_whitespace().next().is_some_and(|w| w.contains('/'));
     let words = faults.iter().map(before).filter(|line| !is_named(line)).flat_map(|line| {
